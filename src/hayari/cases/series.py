@@ -1,0 +1,114 @@
+"""`Cases`: one series of counts, each with its own period."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from hayari.messages import say
+from hayari.results import Floats, Ints, Result, plain
+
+_EPOCH = dt.date(1970, 1, 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cases(Result):
+    """New cases in consecutive periods. Count i covers the days edges[i] < day <= edges[i + 1].
+
+    A period with no report has the count NaN: missing is not zero. The first and last counts are
+    never missing, and none is negative.
+    """
+
+    edges: Ints  # days since 1970-01-01 if `dated`, else the file's own day numbers
+    counts: Floats
+    dated: bool = True
+    open_start: bool = False  # the first count holds all earlier cases too (a cumulative file)
+    rate: bool = False  # per sentinel, per 100,000 or percent: not whole cases
+    imported: Floats | None = None  # the part of each count that was infected elsewhere
+    active: Floats | None = None  # people ill at the end of each period
+    name: str = "cases"
+    place: str | None = None
+    source: Path | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def ends(self) -> Ints:
+        return self.edges[1:]
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.edges)
+
+    @property
+    def cumulative(self) -> Floats:
+        """The count so far at each end. A missing period adds nothing."""
+        return np.nancumsum(self.counts)
+
+    @property
+    def total(self) -> float:
+        return float(np.nansum(self.counts))
+
+    @property
+    def period(self) -> Literal["day", "week", "uneven"]:
+        lengths = self.lengths
+        if (lengths == 1).all():
+            return "day"
+        return "week" if (lengths == 7).all() else "uneven"
+
+    def label(self, day: float) -> dt.date | int:
+        """A day as the file would name it: a date or a day number."""
+        return _EPOCH + dt.timedelta(days=round(day)) if self.dated else round(day)
+
+    def labels(self, days: ArrayLike) -> NDArray[Any]:
+        """`label` for many days, to use as a table's column or a chart's axis."""
+        whole = np.rint(np.asarray(days)).astype(np.int64)
+        return whole.astype("datetime64[D]") if self.dated else whole
+
+    def head(self, periods: int) -> Self:
+        """The series as it stood after its first periods."""
+        periods = int(np.flatnonzero(~np.isnan(self.counts[:periods]))[-1]) + 1
+        return replace(
+            self,
+            edges=self.edges[: periods + 1],
+            counts=self.counts[:periods],
+            imported=None if self.imported is None else self.imported[:periods],
+            active=None if self.active is None else self.active[:periods],
+        )
+
+    def summary(self) -> list[str]:
+        return [
+            say(
+                "{name}: {total:,.10g} in {periods:report|reports} from {first} to {last}.",
+                name=f"{self.place}, {self.name}" if self.place else self.name,
+                total=self.total,
+                periods=int(np.count_nonzero(~np.isnan(self.counts))),
+                first=self.label(self.ends[0]),
+                last=self.label(self.ends[-1]),
+            )
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {
+            "name": self.name,
+            "place": self.place,
+            "period": self.period,
+            "first": self.label(self.ends[0]),
+            "last": self.label(self.ends[-1]),
+            "total": self.total,
+            "notes": self.notes,
+        }
+        return dict(plain(fields))
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "start": self.labels(self.edges[:-1] + 1),
+                "end": self.labels(self.ends),
+                "new": self.counts,
+                "cumulative": self.cumulative,
+            }
+        )

@@ -1,0 +1,112 @@
+"""Flags that several commands share, declared once as groups."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, is_dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hayari.errors import InputError
+from hayari.messages import say
+
+
+class Lang(StrEnum):
+    en = "en"
+    ja = "ja"
+
+
+def _reading(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Reading the file")
+
+
+CaseFile = Annotated[
+    str, typer.Argument(metavar="FILE", help="A case file, or - for standard input.")
+]
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")]
+Cluster = Annotated[
+    str | None,
+    typer.Option(metavar="tcp://HOST:PORT", help="Run on this Dask cluster, not on local cores."),
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keywords of `read_cases`."""
+
+    value: Annotated[str | None, _reading("The column or disease to read.", "NAME")] = None
+    place: Annotated[str | None, _reading("The place to read.", "NAME")] = None
+    where: Annotated[list[str] | None, _reading("Keep only these rows.", "COLUMN=TEXT")] = None
+    date: Annotated[str | None, _reading("The column of dates.", "NAME")] = None
+    kind: Annotated[str | None, _reading("What the counts are.", "new|cumulative")] = None
+    date_order: Annotated[str | None, _reading("How to read 3/4/21.", "dmy|mdy|ymd")] = None
+    sheet: Annotated[str | None, _reading("The workbook's sheet.", "NAME")] = None
+    since: Annotated[str | None, _reading("The first date or day to read.", "DATE")] = None
+    until: Annotated[str | None, _reading("The last date or day to read.", "DATE")] = None
+    imported: Annotated[str | None, _reading("The column of imported cases.", "NAME")] = None
+    active: Annotated[str | None, _reading("The column of active cases.", "NAME")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        return given | ({"where": pairs("--where", self.where)} if self.where else {})
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Where and how a result is handed over."""
+
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="The folder for report.html and its tables.",
+            show_default="hayari-output; none with --json",
+            rich_help_panel="Output",
+        ),
+    ] = None
+    json: Annotated[
+        bool, typer.Option("--json", help="Print JSON alone.", rich_help_panel="Output")
+    ] = False
+    lang: Annotated[
+        Lang | None,
+        typer.Option(help="The language.", show_default="the locale's", rich_help_panel="Output"),
+    ] = None
+
+
+def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
+    """The values of a repeatable NAME=VALUE flag."""
+    found = {}
+    for text in texts or []:
+        name, equals, value = text.partition("=")
+        if not equals or not name.strip():
+            raise InputError(
+                say('{flag} "{text}" needs the form NAME=VALUE.', flag=flag, text=text)
+            )
+        found[name.strip()] = value.strip()
+    return found
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command take a dataclass, such as `Reading`, and show Typer its fields as flags."""
+    groups: dict[str, Any] = {}
+    flat: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command).parameters.values():
+        if is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            flat += inspect.signature(groups[parameter.name]).parameters.values()
+        else:
+            flat.append(parameter)
+
+    @functools.wraps(command)
+    def regrouped(**flags: Any) -> None:
+        for name, group in groups.items():
+            flags[name] = group(**{key: flags.pop(key) for key in group.__dataclass_fields__})
+        command(**flags)
+
+    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])
+    regrouped.__signature__ = signature  # type: ignore[attr-defined]
+    regrouped.__annotations__ = {each.name: each.annotation for each in flat}
+    return regrouped

@@ -1,0 +1,30 @@
+"""The one error that users are meant to see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from hayari.messages import Message, say
+
+_MOST_LISTED = 12
+
+
+class InputError(ValueError):
+    """Bad input. The message says what is wrong, where, and how to fix it."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+        self.message = message
+
+
+def suggest(mistyped: str, choices: Iterable[str]) -> Message:
+    """A sentence offering the choices nearest to a mistyped name, or else the first few."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    wanted = mistyped.casefold()
+    near = get_close_matches(wanted, by_folded, n=3)
+    near += [folded for folded in by_folded if wanted in folded and folded not in near]
+    if near:
+        return say("Did you mean {names}?", names=[f'"{by_folded[name]}"' for name in near[:5]])
+    names = [f'"{choice}"' for choice in by_folded.values()]
+    if len(names) > _MOST_LISTED:
+        names[_MOST_LISTED:] = ["…"]
+    return say("Choose from {names}.", names=names)

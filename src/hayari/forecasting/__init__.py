@@ -1,0 +1,1 @@
+"""Where an epidemic is heading, and how well that can be known."""

@@ -1,0 +1,1 @@
+"""Results for people: charts, the HTML report, tables and workbooks."""
