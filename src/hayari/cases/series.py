@@ -28,6 +28,7 @@ class Cases(Result):
     dated: bool = True
     open_start: bool = False  # the first count holds all earlier cases too (a cumulative file)
     rate: bool = False  # per sentinel, per 100,000 or percent: not whole cases
+    by_onset: bool = False  # dated by onset or specimen, so the newest counts are still growing
     imported: Floats | None = None  # the part of each count that was infected elsewhere
     active: Floats | None = None  # people ill at the end of each period
     name: str = "cases"
