@@ -3,6 +3,8 @@
 The catalogue is `locale/<language>/`: TOML that maps each English template to its translation.
 """
 
+import locale
+import os
 import string
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -47,6 +49,14 @@ def translate(text: str, language: Language) -> str:
         return str(text)
     template = catalogue(language).get(text.template, text.template)
     return _Filler(language).vformat(template, (), text.values)
+
+
+def locale_language() -> Language:
+    """Japanese where the user's locale is, and otherwise English."""
+    names = [os.environ.get(name) for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")]
+    # Windows sets none of those, and names its locale "Japanese_Japan".
+    name = next(filter(None, names), None) or locale.setlocale(locale.LC_CTYPE)
+    return "ja" if name.lower().startswith("ja") else "en"
 
 
 @cache

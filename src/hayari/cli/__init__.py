@@ -1,1 +1,75 @@
-"""The command line: arguments only, no arithmetic."""
+"""The command line: arguments only, no arithmetic. Commands import the library when they run."""
+
+import functools
+import io
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+
+from hayari.cli.options import with_groups
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.progress import watched_by
+
+_COMMANDS = {
+    "Where is it heading?": ("inspect", "forecast", "rt", "backtest"),
+    "What if we act?": ("simulate", "fit", "sweep", "closure", "made"),
+    "Getting started": ("example", "app"),
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A CP932 console lacks some characters.
+    program = typer.Typer(
+        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+    )
+    program.callback()(_hayari)
+    for panel, names in _COMMANDS.items():
+        for name in names:
+            if find_spec(f"hayari.cli.{name}") is None:
+                continue
+            command = getattr(import_module(f"hayari.cli.{name}"), name)
+            program.command(name, rich_help_panel=panel)(_in_terminal(with_groups(command)))
+    # On Windows, Typer would otherwise expand "*" and "~" in every argument.
+    program(args=arguments, prog_name="hayari", windows_expand_args=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"hayari {version('hayari')}")
+        raise typer.Exit
+
+
+def _hayari(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Forecast an epidemic from a health agency's file, and simulate what measures would do."""
+
+
+def _in_terminal(command: Callable[..., None]) -> Callable[..., None]:
+    """Show a command's progress, and turn bad input into a message and exit code 2."""
+
+    @functools.wraps(command)
+    def run(**flags: Any) -> None:
+        from hayari.cli.terminal import Terminal
+        from hayari.output.wording import choose_language
+
+        terminal = Terminal(choose_language(flags.get("lang")))
+        try:
+            with watched_by(terminal):
+                command(**flags)
+        except InputError as error:
+            terminal.notice(say("Error: {reason}", reason=error.message))
+            raise typer.Exit(2) from None
+
+    return run

@@ -1,0 +1,32 @@
+"""Handing a result over: files first, so that nothing is announced that was not written."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from hayari.cli.options import Delivery
+from hayari.cli.terminal import Terminal
+from hayari.files import write_files
+from hayari.messages import say
+from hayari.output.document import describe
+from hayari.output.report import report_files
+from hayari.output.wording import choose_language
+from hayari.results import Result
+
+
+def deliver(result: Result, delivery: Delivery, extra: Mapping[Path, bytes] | None = None) -> None:
+    """Write the report, its tables and any extra files, then print the summary or the JSON."""
+    terminal, document = Terminal(choose_language(delivery.lang)), describe(result)
+    folder = delivery.out or (None if delivery.json else Path("hayari-output"))
+    report = {} if folder is None else report_files(document, folder, terminal.language)
+    write_files({**report, **(extra or {})}, inputs=document.inputs)
+
+    for note in document.notes:
+        terminal.notice(say("Note: {note}", note=note))
+    if delivery.json:
+        # ASCII-only JSON survives every console's code page.
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        terminal.show(document)
+    for path in [*list(report)[:1], *(extra or {})]:
+        terminal.notice(say("Wrote {path}", path=str(path)))

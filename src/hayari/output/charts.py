@@ -1,0 +1,186 @@
+"""Charts as Plotly figures. They are built as plain data, which is many times faster."""
+
+import html
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hayari.errors import InputError
+from hayari.messages import Language, say
+from hayari.output.document import Band, Cell, Chart, Heatmap, Level, Mark, Series, describe
+from hayari.output.wording import choose_language, worded
+from hayari.results import Result, plain
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart; lines differ in dash too.
+_COLOURS = ("0,114,178", "213,94,0", "0,158,115", "204,121,167", "230,159,0", "86,180,233", "0,0,0")
+_DASHES = ("solid", "longdash", "dashdot", "dash", "longdashdot")
+_GREY = "110,118,126"
+_FONT = 'system-ui, "Yu Gothic UI", Meiryo, "Hiragino Sans", "Noto Sans CJK JP", sans-serif'
+_DATE_TICKS = {"en": "%-d %b\n%Y", "ja": "%-m月%-d日\n%Y年"}
+
+Json = dict[str, Any]
+
+
+def plot(result: Result, *, lang: str | None = None) -> Any:
+    """The result's main chart, as a `plotly.graph_objects.Figure`."""
+    from plotly.graph_objects import Figure
+
+    language, chart = choose_language(lang), describe(result).chart
+    if chart is None:
+        raise InputError(say("This result has no chart. Use its to_frame() or write_report()."))
+    return Figure(figure(chart, language)).update_layout(
+        title=_label(chart.title, language), template="none", margin_t=60
+    )
+
+
+def figure(chart: Chart | Heatmap, language: Language) -> Json:
+    """Plotly's JSON for a chart, without its title."""
+    axis = {"gridcolor": "#e8eaed", "zeroline": False, "automargin": True}
+    layout: Json = {
+        "font": {"family": _FONT, "size": 12, "color": "#202428"},
+        "margin": {"l": 10, "r": 16, "t": 24, "b": 10},
+        "xaxis": axis | {"title": {"text": _label(chart.x_title, language), "standoff": 8}},
+        "yaxis": axis | {"title": {"text": _label(chart.y_title, language), "standoff": 8}},
+        "hoverlabel": {"namelength": -1},
+    }
+    if isinstance(chart, Heatmap):
+        data = [_heatmap(chart, language)]
+        for name in ("xaxis", "yaxis"):
+            layout[name] |= {"type": "category", "showgrid": False}
+    else:
+        data = _traces(chart, language)
+        _lay_out(layout, chart, language)
+    return dict(plain({"data": data, "layout": layout}))
+
+
+def _traces(chart: Chart, language: Language) -> list[Json]:
+    bands = [_band(each, language) for each in chart.layers if isinstance(each, Band)]
+    return bands + [_series(each, language) for each in chart.layers if isinstance(each, Series)]
+
+
+def _lay_out(layout: Json, chart: Chart, language: Language) -> None:
+    drawn = [each for each in chart.layers if isinstance(each, Series | Band)]
+    marks = [each for each in chart.layers if isinstance(each, Mark)]
+    levels = [each for each in chart.layers if isinstance(each, Level)]
+    layout |= {
+        "shapes": [_mark(each, row, language) for row, each in enumerate(marks)]
+        + [_level(each, language) for each in levels],
+        "showlegend": sum(bool(each.name) for each in drawn) > 1,
+        "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
+        "hovermode": "x unified" if len(drawn) <= 10 else "closest",
+        "bargap": 0.1,
+    }
+    layout["xaxis"] |= {"showline": True, "linecolor": _colour(None), "showgrid": False}
+    kinds = {np.asarray(each.x).dtype.kind for each in drawn}
+    if "U" in kinds:
+        layout["xaxis"]["type"] = "category"
+    elif kinds & {"M", "O"}:
+        layout["xaxis"] |= {"tickformat": _DATE_TICKS[language], "hoverformat": "%Y-%m-%d"}
+    layout["yaxis"] |= {"exponentformat": "none", "separatethousands": True}
+    if chart.log_y:
+        layout["yaxis"] |= {"type": "log", "minorloglabels": "complete", "tickformat": ",~r"}
+    else:
+        layout["yaxis"]["rangemode"] = "tozero"
+    if chart.y_top is not None:
+        layout["yaxis"]["autorangeoptions"] = {"clipmax": chart.y_top}
+
+
+def _series(series: Series, language: Language) -> Json:
+    trace = {
+        "name": _label(series.name, language),
+        "x": _positions(series.x, language),
+        "y": _rounded(series.y),
+        "showlegend": bool(series.name),
+        "yhoverformat": ",.4~r",
+    }
+    if series.style == "bars":
+        return trace | {"type": "bar", "marker": {"color": _colour(series.colour, 0.6)}}
+    if series.style == "dots":
+        return trace | {"mode": "markers", "marker": {"color": _colour(series.colour), "size": 5}}
+    dash = "dot" if series.style == "dashed" else _DASHES[(series.colour or 0) % len(_DASHES)]
+    return trace | {"mode": "lines", "line": {"color": _colour(series.colour), "dash": dash}}
+
+
+def _band(band: Band, language: Language) -> Json:
+    """One closed outline for each unbroken stretch, so that a gap stays a gap."""
+    x, low, high = _positions(band.x, language), _rounded(band.low), _rounded(band.high)
+    known = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
+    xs: list[Any] = []
+    ys: list[float | None] = []
+    for stretch in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        xs += [*(x[i] for i in stretch), *(x[i] for i in stretch[::-1]), None]
+        ys += [*(high[i] for i in stretch), *(low[i] for i in stretch[::-1]), None]
+    return {
+        "name": _label(band.name, language),
+        "x": xs,
+        "y": ys,
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": _colour(band.colour, 0.18),
+        "hoverinfo": "skip",
+        "showlegend": bool(band.name),
+    }
+
+
+def _heatmap(chart: Heatmap, language: Language) -> Json:
+    z = np.asarray(chart.z, dtype=float)
+    return {
+        "type": "heatmap",
+        "x": [_label(each, language) for each in chart.x],
+        "y": [_label(each, language) for each in chart.y],
+        "z": z,
+        "colorscale": "Cividis",
+        "colorbar": {"title": {"text": _label(chart.z_title, language), "side": "right"}},
+        "texttemplate": "%{z:,.3~r}" if max(z.shape) <= 8 else "",
+        "hovertemplate": "%{x}, %{y}: %{z:,.4~r}<extra></extra>",
+    }
+
+
+def _mark(mark: Mark, row: int, language: Language) -> Json:
+    # Each label takes its own row, so that marks close together stay readable.
+    label = {
+        "text": "<br>" * (row % 4) + _label(mark.name, language),
+        "font": {"size": 11, "color": _colour(mark.colour)},
+        "textangle": 0,
+        "xanchor": "left",
+        "yanchor": "top",
+    }
+    shape = {"x0": mark.start, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    if mark.end is None:
+        line = {"color": _colour(mark.colour), "width": 1, "dash": "dot"}
+        label["textposition"] = "end"
+        return shape | {"type": "line", "x1": mark.start, "line": line, "label": label}
+    label["textposition"] = "top left"
+    fill = {"fillcolor": _colour(mark.colour, 0.09), "line": {"width": 0}}
+    return shape | fill | {"type": "rect", "x1": mark.end, "label": label}
+
+
+def _level(level: Level, language: Language) -> Json:
+    label = {"text": _label(level.name, language), "font": {"size": 11}}
+    return {
+        **{"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level.y, "y1": level.y},
+        "line": {"color": _colour(None), "width": 1, "dash": "dash"},
+        "label": label | {"textposition": "end", "yanchor": "bottom"},
+    }
+
+
+def _label(text: Cell, language: Language) -> str:
+    """Plotly reads tags and entities in any text, so a user's are escaped."""
+    return html.escape(worded(text, language), quote=False)
+
+
+def _positions(x: ArrayLike, language: Language) -> list[Any]:
+    values = x if isinstance(x, list | tuple) else np.asarray(x)
+    if isinstance(values, np.ndarray) and values.dtype.kind == "M":
+        return list(np.datetime_as_string(values, unit="D"))
+    return [_label(each, language) if isinstance(each, str) else each for each in values]
+
+
+def _rounded(values: ArrayLike) -> list[float]:
+    """Six figures are more than a chart shows, and a third of the bytes."""
+    return [float(f"{value:.6g}") for value in np.asarray(values, dtype=float).tolist()]
+
+
+def _colour(index: int | None, opacity: float = 1) -> str:
+    return f"rgba({_GREY if index is None else _COLOURS[index % len(_COLOURS)]},{opacity})"

@@ -1,0 +1,76 @@
+"""Run as a script, this lists the templates that the catalogue lacks or no longer needs."""
+
+import ast
+import json
+import pickle
+import string
+import tomllib
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import hayari
+from hayari.messages import catalogue, locale_language, say, sentences, translate
+
+SOURCE = Path(hayari.__file__).parent
+
+
+def templates():
+    """Each template in the source, with its file. A template must be a literal."""
+    found = {}
+    for path in sorted(SOURCE.rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "say":
+                assert isinstance(node.args[0], ast.Constant), f"{path}:{node.lineno}"
+                found[node.args[0].value] = path.relative_to(SOURCE)
+    return found
+
+
+def fields(template):
+    return {name for _, name, _, _ in string.Formatter().parse(template) if name}
+
+
+def test_the_catalogue_holds_exactly_the_templates_in_use():
+    assert set(catalogue("ja")) == set(templates())
+
+
+def test_translations_keep_their_placeholders():
+    assert [key for key, text in catalogue("ja").items() if fields(key) != fields(text)] == []
+
+
+def test_no_template_is_translated_twice():
+    files = (SOURCE / "locale" / "ja").glob("*.toml")
+    times = Counter(key for path in files for key in tomllib.loads(path.read_text("utf-8")))
+    assert [key for key, count in times.items() if count > 1] == []
+
+
+def test_nested_messages_are_translated_and_users_text_is_not():
+    message = say("Note: {note}", note=say("Wrote {path}", path="Wrote {path}"))
+    assert message == "Note: Wrote Wrote {path}"
+    assert translate(pickle.loads(pickle.dumps(message)), "ja") == "注: Wrote {path} を保存しました"
+
+
+def test_nouns_agree_with_their_number():
+    assert [say("{n:day|days}", n=n) for n in (1, 1200)] == ["1 day", "1,200 days"]
+
+
+def test_sentences_are_spaced_in_english_only():
+    joined = sentences(["One.", "", "Two."])
+    assert (joined, translate(joined, "ja")) == ("One. Two.", "One.Two.")
+
+
+@pytest.mark.parametrize(("locale", "language"), [("ja_JP.UTF-8", "ja"), ("de_DE", "en")])
+def test_the_language_follows_the_locale(monkeypatch, locale, language):
+    monkeypatch.delenv("LANGUAGE")
+    monkeypatch.setenv("LC_ALL", locale)
+    assert locale_language() == language
+
+
+if __name__ == "__main__":
+    used = templates()
+    for template, path in used.items():
+        if template not in catalogue("ja"):
+            print("missing", path, json.dumps(template, ensure_ascii=False))
+    for template in sorted(catalogue("ja").keys() - used.keys()):
+        print("stale", json.dumps(template, ensure_ascii=False))
