@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.lib.npyio import NpzFile
 
 from hayari.errors import InputError
 from hayari.messages import say
@@ -40,7 +41,7 @@ class Checkpoint:
             return
         with self._database() as database:
             for (archive,) in database.execute("SELECT arrays FROM parts ORDER BY number"):
-                yield dict(np.load(io.BytesIO(archive), allow_pickle=False))
+                yield dict(NpzFile(io.BytesIO(archive), allow_pickle=False))
 
     def add(self, number: int, arrays: Mapping[str, Any]) -> None:
         archive = io.BytesIO()
