@@ -1,0 +1,159 @@
+"""The agent town, `[population.town]`, and the hybrid engine's settings, `[hybrid]`."""
+
+import math
+import re
+from itertools import pairwise
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from hayari.errors import InputError
+from hayari.messages import say
+
+Role = Literal["worker", "student", "homemaker"]
+Setting = Literal["home", "work", "school", "shop", "train"]
+Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+ROLES: tuple[Role, ...] = get_args(Role)
+SETTINGS: tuple[Setting, ...] = get_args(Setting)
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+MINUTES_A_DAY = 1440
+
+_OPEN_TO: dict[Role, tuple[Setting, ...]] = {
+    "worker": ("home", "work", "shop", "train"),
+    "student": ("home", "school", "shop", "train"),
+    "homemaker": ("home", "shop"),
+}
+_AT_HOME = {"home": ["07:00-07:30", "19:30-21:00"]}
+_WEEKDAY = {
+    "worker": _AT_HOME | {"train": ["08:00-08:30", "17:30-18:00"], "work": ["09:00-17:00"]},
+    "student": _AT_HOME | {"train": ["08:00-08:30", "15:30-16:00"], "school": ["08:30-15:30"]},
+    "homemaker": _AT_HOME | {"shop": ["10:00-11:00"]},
+}
+_WEEKEND = {role: _AT_HOME | {"shop": ["14:00-15:00"]} for role in ROLES}
+_SIZES = {
+    "home": {1: 0.1, 2: 0.25, 3: 0.3, 4: 0.25, 5: 0.1},
+    "work": {10: 0.2, 50: 0.6, 200: 0.2},
+    "school": 300,
+    "shop": 2000,
+    "train": 100,
+}
+
+
+def minutes_of(span: str) -> range:
+    """The minutes of the day in a span such as "09:00-17:00"."""
+    found = re.fullmatch(r"(\d?\d):([0-5]\d) ?[-–~〜] ?(\d?\d):([0-5]\d)", span.strip())
+    if found:
+        first, last = (60 * int(found[hour]) + int(found[hour + 1]) for hour in (1, 3))
+        if first < last <= MINUTES_A_DAY:
+            return range(first, last)
+    raise InputError(
+        say(
+            '"{span}" is not a span of one day. Write it as "09:00-17:00", and split a night at 24:00.',  # noqa: E501
+            span=span,
+        )
+    )
+
+
+def _one_place_at_a_time(day: dict[Role, dict[Setting, tuple[str, ...]]]) -> Any:
+    for role, hours in day.items():
+        for setting in hours.keys() - _OPEN_TO[role]:
+            raise InputError(
+                say(
+                    'A {role} cannot be given hours in "{setting}". Choose from {settings}.',
+                    role=role,
+                    setting=setting,
+                    settings=_OPEN_TO[role],
+                )
+            )
+        visits = [(minutes_of(span), f"{at} {span}") for at in hours for span in hours[at]]
+        for (earlier, one), (later, other) in pairwise(sorted(visits, key=lambda v: v[0].start)):
+            if later.start < earlier.stop:
+                raise InputError(
+                    say(
+                        'A {role} cannot be at both "{one}" and "{other}". Change one, or remove it with [].',  # noqa: E501
+                        role=role,
+                        one=one,
+                        other=other,
+                    )
+                )
+    return day
+
+
+def _adds_up(shares: dict[Any, float]) -> Any:
+    total = sum(shares.values())
+    if not math.isclose(total, 1, abs_tol=0.005):
+        raise InputError(
+            say("The shares add up to {total:.4g}. Make them add up to 1.", total=total)
+        )
+    return shares
+
+
+def _laid_over(defaults: dict[Any, Any]) -> BeforeValidator:
+    """Keep the defaults of whatever keys a table leaves out."""
+    return BeforeValidator(lambda given: defaults | given if isinstance(given, dict) else given)
+
+
+def _timetable(defaults: dict[Any, Any]) -> BeforeValidator:
+    def fill(given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return defaults | {
+            role: defaults.get(role, {}) | hours if isinstance(hours, dict) else hours
+            for role, hours in given.items()
+        }
+
+    return BeforeValidator(fill)
+
+
+Key = TypeVar("Key")
+Shares = Annotated[dict[Key, Annotated[float, Field(ge=0, le=1)]], AfterValidator(_adds_up)]
+_Size = Annotated[int, Field(ge=1, le=1_000_000_000)]
+_Sizes = Annotated[
+    Shares[_Size],
+    BeforeValidator(
+        lambda given: {given: 1.0} if isinstance(given, int | float) else given,
+        json_schema_input_type=int | dict[str, float],
+    ),
+]
+_Spans = Annotated[
+    tuple[str, ...],
+    BeforeValidator(
+        lambda given: [given] if isinstance(given, str) else given,
+        json_schema_input_type=str | list[str],
+    ),
+]
+_Day = Annotated[dict[Role, dict[Setting, _Spans]], AfterValidator(_one_place_at_a_time)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", validate_default=True, use_attribute_docstrings=True
+    )
+
+
+class Town(_Section):
+    """Who lives in the town, how large its places are, and when people are in them."""
+
+    roles: Shares[Role] = {"worker": 0.7, "student": 0.15, "homemaker": 0.15}
+    """The share of people in each role."""
+    travel: Shares[Literal["walk", "car", "train"]] = {"walk": 0.2, "car": 0.4, "train": 0.4}
+    """How workers and students commute. Only trains are shared with others."""
+    sizes: Annotated[dict[Setting, _Sizes], _laid_over(_SIZES)] = {}
+    """The people in one place: a size, or the share of people in places of each size."""
+    weekday: Annotated[_Day, _timetable(_WEEKDAY)] = {}
+    """For each role, the hours spent in contact in each setting, such as "09:00-17:00"."""
+    weekend: Annotated[_Day, _timetable(_WEEKEND)] = {}
+    """The same, for the weekend."""
+    weekend_days: tuple[Weekday, ...] = ("Sat", "Sun")
+    """Day 0 is a Monday, unless the scenario has a start date."""
+    tree: bool = False
+    """Record who infected whom in the first run, and count Rt from it."""
+
+
+class Hybrid(_Section):
+    """How the hybrid engine passes from agents to equations."""
+
+    method: Literal["pilot", "made"] = "pilot"
+    """Ours (pilot) picks its own day and corrects the equations; made is MADE as published."""
+    switch_day: Annotated[int, Field(ge=1)] | None = None
+    """The day on which the equations take over. MADE needs it."""
