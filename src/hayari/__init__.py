@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from hayari.output.report import write_report as write_report
     from hayari.scenario.reading import read_scenario as read_scenario
     from hayari.scenario.scenario import Scenario as Scenario
+    from hayari.studies.closure import study_closure as study_closure
     from hayari.studies.fit import fit as fit
     from hayari.studies.sweep import sweep as sweep
 
@@ -41,6 +42,7 @@ _HOMES = {
     "read_places": "cases.reading",
     "read_scenario": "scenario.reading",
     "simulate": "engines.simulation",
+    "study_closure": "studies.closure",
     "sweep": "studies.sweep",
     "write_report": "output.report",
 }

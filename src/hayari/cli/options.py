@@ -55,6 +55,31 @@ class Reading:
 
 
 @dataclass(frozen=True)
+class Generation:
+    """The generation time."""
+
+    generation_mean_days: Annotated[
+        float | None, typer.Option(help="The mean time from one infection to those it causes.")
+    ] = None
+    generation_sd_days: Annotated[float | None, typer.Option(help="Its standard deviation.")] = None
+    generation_weights: Annotated[
+        str | None,
+        typer.Option(metavar="0,W1,W2", help="Or: the share of transmission on days 0, 1, 2..."),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        if self.generation_weights is None:
+            return asdict(self)
+        try:
+            weights = [float(weight) for weight in self.generation_weights.split(",")]
+        except ValueError:
+            raise InputError(
+                say("--generation-weights takes numbers and commas, as in 0,0.2,0.5,0.3.")
+            ) from None
+        return asdict(self) | {"generation_weights": weights}
+
+
+@dataclass(frozen=True)
 class Delivery:
     """Where and how a result is handed over."""
 

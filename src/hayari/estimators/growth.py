@@ -1,0 +1,81 @@
+"""Growth from one window of days to the next. It needs no generation time."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hayari.cases.series import Cases
+from hayari.estimators.daily import daily_counts
+from hayari.messages import say
+from hayari.results import Floats, plain
+
+# With fewer, a Poisson count's coefficient of variation passes 0.3, the limit in Cori et al. (2013).
+FEWEST_CASES = 12
+_LEAST_CHANGE = 0.05
+
+
+@dataclass(frozen=True)
+class Growth:
+    """For the window that ends with each report. NaN where there are too few cases to tell."""
+
+    window_days: int
+    ratio: Floats  # this window's cases over the last one's
+    distinct: Any  # whether the ratio differs from 1 by more than chance
+
+    @property
+    def per_day(self) -> Floats:
+        return np.log(self.ratio) / self.window_days
+
+    @property
+    def doubling_days(self) -> Floats:
+        """Negative for a halving time; NaN where no change is seen."""
+        return math.log(2) / np.where(self.distinct, self.per_day, np.nan)
+
+    def sentence(self) -> str:
+        ratio, doubling = self.ratio[-1], self.doubling_days[-1]
+        if np.isnan(ratio):
+            return say("There are too few recent cases to tell a growth rate.")
+        values = {"days": self.window_days, "ratio": ratio, "time": abs(doubling)}
+        if np.isnan(doubling):
+            return say(
+                "The last {days:day|days} had {ratio:.2f} times the cases of the {days} before: "
+                "no clear change.",
+                **values,
+            )
+        if doubling > 0:
+            return say(
+                "The last {days:day|days} had {ratio:.2f} times the cases of the {days} before. "
+                "At that pace, cases double about every {time:.3g} days.",
+                **values,
+            )
+        return say(
+            "The last {days:day|days} had {ratio:.2f} times the cases of the {days} before. "
+            "At that pace, cases halve about every {time:.3g} days.",
+            **values,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        latest = {"ratio": self.ratio, "per_day": self.per_day, "doubling_days": self.doubling_days}
+        return dict(plain({name: values[-1] for name, values in latest.items()}))
+
+
+def growth(cases: Cases, window_days: int = 7) -> Growth:
+    """Yokota's rough reproduction number: it equals Rt only if a generation lasts one window."""
+    window_days = max(window_days, int(np.median(cases.lengths)))
+    so_far = np.concatenate([[0], daily_counts(cases).cumsum()])
+    reported = np.concatenate([[0], np.repeat(~np.isnan(cases.counts), cases.lengths).cumsum()])
+    ends = cases.ends - cases.edges[0]
+    middles, starts = np.maximum(ends - window_days, 0), np.maximum(ends - 2 * window_days, 0)
+    now, before = so_far[ends] - so_far[middles], so_far[middles] - so_far[starts]
+
+    usable = ends - 2 * window_days >= (cases.lengths[0] if cases.open_start else 0)
+    usable &= reported[ends] - reported[starts] > window_days
+    if not cases.rate:
+        usable &= before >= FEWEST_CASES
+    usable &= (now > 0) & (before > 0)
+    now, before = np.where(usable, now, np.nan), np.where(usable, before, np.nan)
+    chance = 0 if cases.rate else 2 * np.sqrt(1 / now + 1 / before)
+    distinct = np.abs(np.log(now / before)) > np.maximum(chance, _LEAST_CHANGE)
+    return Growth(window_days, now / before, distinct)
