@@ -1,0 +1,99 @@
+"""Find the newest reports that are too low to be complete, as counts by onset date always are."""
+
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+
+from hayari.cases.series import Cases
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.results import Floats
+
+_COLLAPSE = 0.45  # the last report is below this share of what was expected
+_SHORTFALL = 0.85  # and the ones before it, while below this share, are incomplete as well
+_SURPRISE = 3.0  # standard deviations
+_LONGEST_SILENCE_DAYS = 10  # zeros for longer than this are believed
+
+
+def trusted(cases: Cases, distrust_days: int | None = None) -> Cases:
+    """The series without its last `distrust_days`, or else without a tail that looks incomplete."""
+    if distrust_days is None:
+        periods = incomplete_periods(cases)
+    elif isinstance(distrust_days, Integral) and 0 <= distrust_days <= np.ptp(cases.ends):
+        periods = int(np.count_nonzero(cases.ends > cases.ends[-1] - distrust_days))
+    else:
+        raise InputError(
+            say(
+                "--distrust-days must be a whole number from 0 to {most}, not {given}.",
+                most=int(np.ptp(cases.ends)),
+                given=distrust_days,
+            )
+        )
+    if not periods:
+        return cases
+    kept = cases.head(len(cases.counts) - periods)
+    day, days = cases.label(kept.ends[-1]), int(cases.ends[-1] - kept.ends[-1])
+    if distrust_days is None:
+        note = say(
+            "The counts after {day} ({days:day|days}) are far below the trend and look incomplete, "
+            "so they were set aside. If they are complete, add --distrust-days 0.",
+            day=day,
+            days=days,
+        )
+    else:
+        note = say(
+            "The counts after {day} ({days:day|days}) were set aside as incomplete.",
+            day=day,
+            days=days,
+        )
+    return replace(kept, notes=(*kept.notes, note))
+
+
+def incomplete_periods(cases: Cases) -> int:
+    """How many of the last periods fall further below the trend than the series' noise explains."""
+    counts = cases.counts[int(cases.open_start) :]
+    lengths = cases.lengths[int(cases.open_start) :]
+    if len(counts) < 5:
+        return 0
+    rates = (counts / lengths)[-70:]
+    if np.median(lengths[-14:]) > 1:
+        return _shortfall(rates[~np.isnan(rates)] * lengths[-1] / cases_unit(cases), cycle=1)
+    by_day = np.repeat(rates, lengths[-70:]) / cases_unit(cases)
+    days = _silence(by_day) or _shortfall(by_day, cycle=7)
+    return int(np.count_nonzero(cases.ends > cases.ends[-1] - days))
+
+
+def cases_unit(cases: Cases) -> float:
+    """What stands for one case. A rate is scaled so that its highest week is 3,000 cases."""
+    highest = float(np.nanmax(cases.counts / cases.lengths)) * 7
+    return highest / 3000 if cases.rate and highest > 0 else 1.0
+
+
+def _silence(by_day: Floats) -> int:
+    """The last days without a case, if so many were due that a batch must be on its way."""
+    reported = np.flatnonzero(by_day > 0)
+    if len(reported) < 3 or reported[-1] < 13:
+        return 0
+    days = len(by_day) - 1 - int(reported[-1])
+    weeks = by_day[: reported[-1] + 1][-14:].reshape(2, 7)
+    due = np.nansum(weeks, axis=1).min() / 7 * days
+    return days if days <= _LONGEST_SILENCE_DAYS and due >= 2 * _SURPRISE**2 else 0
+
+
+def _shortfall(counts: Floats, cycle: int) -> int:
+    """Compare each count with the one a cycle earlier, carried on at the rate of growth."""
+    if len(counts) < 3 * cycle + 2:
+        return 0
+    change = np.log((counts[cycle:] + 1) / (counts[:-cycle] + 1))
+    usual = change[:-cycle][-max(4 * cycle, 8) :]
+    latest = usual[-cycle:]
+    if np.isnan(latest).all():
+        return 0
+    trend = min(float(np.nanmedian(latest)), 0.0)  # growth that stops is no sign of missing reports
+    scatter = 1.5 * float(np.nanmedian(np.abs(usual - np.nanmedian(usual))))
+    noise = np.sqrt(scatter**2 + 1 / (counts[-1] + 1) + 1 / (counts[-1 - cycle] + 1))
+    gaps = change[-cycle:][::-1] - trend
+    if not gaps[0] < min(np.log(_COLLAPSE), -_SURPRISE * noise):
+        return 0
+    return int(np.cumprod(gaps < np.log(_SHORTFALL)).sum())
