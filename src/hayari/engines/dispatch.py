@@ -1,0 +1,48 @@
+"""From one scenario to its trajectory, by whichever engine it names.
+
+An engine is a module with `run(scenario, cluster) -> Trajectory`, loaded only when it is used.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+
+from hayari.engines.trajectory import Trajectory, joined
+from hayari.messages import say
+from hayari.parallel import map_parts
+from hayari.scenario.scenario import Scenario
+
+_ENGINES = {
+    "ode": "ode",
+    "stochastic": "stochastic",
+    "agents": "agents.engine",
+    "hybrid": "hybrid.engine",
+}
+_DRAWS_A_PART = 20
+
+
+def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
+    """All runs of the scenario itself, leaving its alternatives aside."""
+    if scenario.uncertainty:
+        return in_parts(_run_draws, scenario, _DRAWS_A_PART, cluster)
+    daily = scenario.disease.model == "infection-age"
+    name = "infection_age" if daily else _ENGINES[scenario.engine]
+    trajectory: Trajectory = import_module(f"hayari.engines.{name}").run(scenario, cluster)
+    return trajectory
+
+
+def in_parts(
+    function: Callable[[Scenario, range], Trajectory],
+    scenario: Scenario,
+    size: int,
+    cluster: str | None,
+) -> Trajectory:
+    """Share a scenario's runs out, `size` at a time."""
+    runs = range(scenario.run_count)
+    parts = [runs[first : first + size] for first in runs[::size]]
+    label = say("Simulating")
+    return joined(list(map_parts(partial(function, scenario), parts, label, cluster=cluster)))
+
+
+def _run_draws(scenario: Scenario, runs: range) -> Trajectory:
+    return joined([run(scenario.drawn(number)) for number in runs])

@@ -1,0 +1,180 @@
+"""The deterministic engine.
+
+A step never looks ahead to the next measure. It runs past it under the old rates, and the solution
+restarts from the exact moment of the change. So alternatives agree to the last bit until then.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hayari.engines.control import close_day, lean, new_run, next_change, settle
+from hayari.engines.rates import copy
+from hayari.engines.runge_kutta import (
+    ORDER,
+    STAGES,
+    TABLEAU,
+    combine,
+    dense_weights,
+    derivative,
+    step_error,
+    summit,
+)
+from hayari.engines.system import (
+    Flags,
+    Now,
+    System,
+    blank_now,
+    blank_records,
+    first_state,
+    system_of,
+    trajectory_of,
+)
+from hayari.engines.trajectory import Trajectory
+from hayari.errors import InputError
+from hayari.kernels import kernel
+from hayari.messages import say
+from hayari.results import Floats
+from hayari.scenario.scenario import Scenario
+
+TOLERANCE = 1e-7  # for each step, which keeps the whole solution within 1e-6
+_SHORTEST_STEP = 1e-12
+_MOST_STEPS_A_DAY = 20_000
+
+
+class _Work(NamedTuple):
+    slopes: Floats  # [stage, row, cell]
+    ahead: Floats  # the state at the end of the step
+    within: Floats  # a state during the step
+    flux: Floats
+    weights: Floats  # [stage]
+    rises: Floats  # [place, stage]: the slopes of the infectious, and then their count
+    peaks: Floats
+
+
+def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
+    return solve(scenario, first_state(scenario))
+
+
+def solve(
+    scenario: Scenario, state: Floats, first_day: int = 0, tolerance: float = TOLERANCE
+) -> Trajectory:
+    """Continue from any state, which is left as it stands on the last day. Earlier days are 0."""
+    system, now = system_of(scenario), blank_now(scenario)
+    counts, history = blank_records(system, 1, scenario.days)
+    places = len(scenario.groups.places)
+    work = _Work(
+        np.zeros((STAGES, *state.shape)),
+        np.zeros(state.shape),
+        np.zeros(state.shape),
+        np.zeros(now.rates.shape),
+        np.zeros(STAGES),
+        np.zeros((places + 1, STAGES + 1)),
+        np.full((places + 1, 2), -1.0),
+    )
+    if not _integrate(system, now, work, state, first_day, tolerance, counts[0], history[0]):
+        raise InputError(
+            say("The rates are too fast to solve. Check the disease's numbers and their units.")
+        )
+    return replace(trajectory_of(scenario, counts, history), peaks=work.peaks[None])
+
+
+@kernel
+def _integrate(
+    system: System,
+    now: Now,
+    work: _Work,
+    state: Floats,
+    day: int,
+    tolerance: float,
+    counts: Floats,
+    history: Flags,
+) -> bool:
+    run, last = new_run(system, counts, history), len(counts) - 1
+    time, wanted, change = float(day), 0.01, float(day)
+    close_day(system, run, day, state)
+    for _ in range(_MOST_STEPS_A_DAY * last):
+        if time == change:
+            settle(system, now, run, time, state, np.bool_(False))
+            derivative(now, state, work.flux, work.slopes[0])
+            change, wanted = next_change(system, run, time), min(wanted, 1.0)
+        days, wanted = _step(now, work, state, wanted, tolerance, _floor(system, state))
+        if days < _SHORTEST_STEP:
+            break
+        reach = min(time + days, change, last)
+        while day + 1 <= reach:
+            day += 1
+            _interpolate(work, state, (day - time) / days, days)
+            if close_day(system, run, day, work.within):
+                reach = change = float(day)
+        _note_peaks(system, work, state, time, days, (reach - time) / days)
+        if reach < time + days:
+            _interpolate(work, state, (reach - time) / days, days)
+        copy(work.within if reach < time + days else work.ahead, state)
+        copy(work.slopes[-1], work.slopes[0])
+        time = reach
+        if time == last:
+            return True
+    return False
+
+
+@lean
+def _step(
+    now: Now, work: _Work, state: Floats, days: float, tolerance: float, floor: float
+) -> tuple[float, float]:
+    """Take the longest accurate step up to `days`. Return its length, and that to try next."""
+    while days >= _SHORTEST_STEP:
+        for stage in range(1, STAGES):
+            for earlier in range(STAGES):
+                work.weights[earlier] = TABLEAU[stage, earlier]
+            combine(state, work.slopes, work.weights, days, work.ahead)
+            derivative(now, work.ahead, work.flux, work.slopes[stage])
+        error = step_error(state, work.ahead, work.slopes, days, floor) / tolerance
+        factor = min(max(0.9 * error ** (-1 / ORDER), 0.2), 5.0)
+        if error <= 1:
+            return days, min(days * factor, 100.0)
+        days *= factor
+        for stage in range(1, STAGES if error == np.inf else 0):
+            copy(work.slopes[0], work.slopes[stage])  # An overflow must not outlive its step.
+    return 0.0, 0.0
+
+
+@lean
+def _floor(system: System, state: Floats) -> float:
+    """The count below which errors are absolute. It follows a dwindling epidemic all the way down,
+    because a tiny remnant decides when the next wave comes."""
+    infected = 0.0
+    for row in range(len(state)):
+        for cell in range(state.shape[1] if system.infected[row] else 0):
+            infected += abs(state[row, cell])
+    return min(max(0.01 * infected, 1e-100), 1.0)
+
+
+@lean
+def _interpolate(work: _Work, state: Floats, fraction: float, days: float) -> None:
+    dense_weights(fraction, work.weights)
+    combine(state, work.slopes, work.weights, days, work.within)
+
+
+@lean
+def _note_peaks(
+    system: System, work: _Work, state: Floats, time: float, days: float, reach: float
+) -> None:
+    """Raise each place's peak, and that of the whole, to the most infectious during this step."""
+    rises, ages = work.rises, system.contacts.shape[1]
+    for place, stage in np.ndindex(rises.shape):
+        rises[place, stage] = 0
+    for row in range(len(state)):
+        for stage in range(STAGES + 1 if system.infectious[row] else 0):
+            values, total = work.slopes[stage, row] if stage < STAGES else state[row], 0.0
+            for place in range(len(rises) - 1):
+                for cell in range(place * ages, (place + 1) * ages):
+                    rises[place, stage] += values[cell]
+                    total += values[cell]
+            rises[-1, stage] += total
+    for place in range(len(rises)):
+        fraction, gain = summit(rises[place], reach)
+        height = rises[place, STAGES] + days * gain
+        if height > work.peaks[place, 1]:
+            work.peaks[place, 0], work.peaks[place, 1] = time + days * fraction, height

@@ -1,0 +1,195 @@
+"""A population as arrays: people by place and age, their commutes and their contacts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hayari.messages import say
+from hayari.results import Floats, Ints
+from hayari.scenario import census
+from hayari.scenario.census import Entries
+from hayari.scenario.overlay import leaves
+from hayari.scenario.population import Matrix, Population
+from hayari.scenario.section import check_known, fault
+from hayari.scenario.sources import Sources
+
+UNNAMED = ("",)  # the one place, age or setting of a population that names none
+_ROUNDING = 1 + 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Commuting:
+    """Links between different places, sorted by the place of work."""
+
+    home: Ints
+    work: Ints
+    share: Floats  # of the home's residents
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    places: tuple[str, ...]
+    ages: tuple[str, ...]
+    settings: tuple[str, ...]
+    people: Floats  # [place, age]
+    contacts: Floats  # [setting, own age, other's age], a day
+    commuting: Commuting
+    initial: Mapping[str, Floats]  # [place, age] for each compartment given
+
+
+def groups_of(population: Population, sources: Sources) -> Groups:
+    commuters = _commuters(population, sources)
+    places, residents = _places(population, commuters, sources)
+    ages, people = _ages(population, places, sources)
+    if residents is not None:
+        people = people / people.sum(axis=1, keepdims=True) * residents[:, None]
+    settings, contacts = _contacts(population, ages, sources)
+    return Groups(
+        places,
+        ages,
+        settings,
+        people,
+        # With no matrix, everyone meets everyone equally.
+        contacts if settings else np.tile(people.sum(axis=0) / people.sum(), (1, len(ages), 1)),
+        _commuting(commuters, places, people.sum(axis=1)),
+        _initial(population, places, ages, people),
+    )
+
+
+def _commuters(population: Population, sources: Sources) -> Entries | None:
+    given = population.commuters
+    if not given:
+        return None
+    if isinstance(given, str):
+        return sources.parsed(census.parse_commuters, given)
+    labels = pd.DataFrame([(link.home, link.work) for link in given], columns=["home", "work"])
+    people = np.array([link.people for link in given])
+    return Entries("population.commuters", labels, people, in_file=False).checked()
+
+
+def _places(
+    population: Population, commuters: Entries | None, sources: Sources
+) -> tuple[tuple[str, ...], Floats | None]:
+    given = population.places
+    if given is None:
+        return UNNAMED, None if population.size is None else np.array([population.size])
+    if isinstance(given, dict):
+        return tuple(given), np.array(list(given.values()))
+    used = [key for keys, _ in leaves(population.initial) for key in keys[1:]]
+    names = frozenset(commuters.names("home") if commuters else used)
+    entries = sources.parsed(census.parse_places, given, names)
+    _refuse_empty(entries)
+    return entries.names("place"), entries.numbers
+
+
+def _ages(
+    population: Population, places: tuple[str, ...], sources: Sources
+) -> tuple[tuple[str, ...], Floats]:
+    given = population.ages
+    if given is None:
+        return UNNAMED, np.ones((1, 1))
+    if isinstance(given, dict):
+        return tuple(given), np.array([list(given.values())])
+    entries = sources.parsed(census.parse_ages, given)
+    _refuse_empty(entries)
+    ages = entries.names("age")
+    if "place" not in entries.labels:
+        return ages, entries.numbers[None]
+    people = np.zeros((len(places), len(ages)))
+    people[entries.positions("place", places), entries.positions("age", ages)] = entries.numbers
+    for place, age in np.argwhere(people == 0):
+        raise _no_row(given, places[place], ages[age])
+    return ages, people
+
+
+def _refuse_empty(entries: Entries) -> None:
+    for position in np.flatnonzero(entries.numbers == 0):
+        raise fault(entries.where(position), say("This group has nobody in it. Remove its row."))
+
+
+def _no_row(path: str, *labels: str) -> Exception:
+    return fault(path, say('There is no row for "{label}". Add one.', label=" / ".join(labels)))
+
+
+def _contacts(
+    population: Population, ages: tuple[str, ...], sources: Sources
+) -> tuple[tuple[str, ...], Floats]:
+    given = population.contacts or {}
+    matrices: dict[str, Floats] = {}
+    for setting, each in given.items() if isinstance(given, dict) else [("", given)]:
+        if isinstance(each, str):
+            matrices |= _matrices(sources.parsed(census.parse_contacts, each), setting, ages)
+        else:
+            matrices[setting] = _matrix(each, f"population.contacts.{setting}".rstrip("."), ages)
+    if len(matrices) > 1:
+        matrices.pop("all", None)
+    return tuple(matrices), np.array(list(matrices.values()))
+
+
+def _matrix(rows: Matrix, key: str, ages: tuple[str, ...]) -> Floats:
+    if {len(rows), *map(len, rows)} != {len(ages)}:
+        problem = say("Give {count} rows of {count} numbers, one for each age.", count=len(ages))
+        raise fault(key, problem)
+    return np.array(rows)
+
+
+def _matrices(entries: Entries, setting: str, ages: tuple[str, ...]) -> dict[str, Floats]:
+    named = "setting" in entries.labels
+    settings = entries.names("setting") if named else (setting,)
+    found = np.zeros((len(settings), len(ages), len(ages)))
+    layer = entries.positions("setting", settings) if named else 0
+    found[layer, entries.positions("age", ages), entries.positions("other", ages)] = entries.numbers
+    for age in ages:
+        if age not in entries.names("age"):
+            raise _no_row(entries.source, age)
+    matrices = dict(zip(settings, found, strict=True))
+    if not setting:
+        return matrices
+    check_known(entries.source, [setting], settings)
+    return {setting: matrices[setting]}
+
+
+def _commuting(entries: Entries | None, places: tuple[str, ...], residents: Floats) -> Commuting:
+    if entries is None:
+        return Commuting(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
+    home, work = entries.positions("home", places), entries.positions("work", places)
+    people = entries.numbers * (home != work)
+    leaving = np.bincount(home, people, len(places))
+    for place in np.flatnonzero(leaving > residents * _ROUNDING):
+        raise fault(
+            entries.where(int(np.argmax(people * (home == place)))),
+            say(
+                "{place} has {leaving:,.0f} commuters but only {residents:,.0f} residents. "
+                "Check the units, and which column is the home.",
+                place=places[place],
+                leaving=leaving[place],
+                residents=residents[place],
+            ),
+        )
+    links = np.flatnonzero(people)
+    links = links[np.argsort(work[links].astype(np.min_scalar_type(len(places))), kind="stable")]
+    return Commuting(home[links], work[links], people[links] / residents[home[links]])
+
+
+def _initial(
+    population: Population, places: tuple[str, ...], ages: tuple[str, ...], people: Floats
+) -> dict[str, Floats]:
+    """Each number is spread over the groups that it names, in proportion to their people."""
+    initial = {name: np.zeros(people.shape) for name in population.initial}
+    for (name, *labels), count in leaves(population.initial):
+        key = ".".join(["population.initial", name, *labels])
+        chosen: list[Any] = [slice(None), slice(None)]
+        for label in labels:
+            check_known(key, [label], [*places, *ages])
+            axis = int(label not in places or chosen[0] != slice(None))
+            check_known(key, [label], (places, ages)[axis])
+            chosen[axis] = (places, ages)[axis].index(label)
+        cells = tuple(chosen)
+        initial[name][cells] += count * (people[cells] / people[cells].sum())
+        if np.any(sum(each[cells] for each in initial.values()) > people[cells] * _ROUNDING):
+            problem = say("With these, more people start here than live here. Give fewer.")
+            raise fault(key, problem)
+    return initial

@@ -1,0 +1,108 @@
+"""`[[measures]]`: what is done, where, to whom and when."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.scenario.section import Amount, Days, Moment, Number, Section, Share
+from hayari.scenario.town import Role
+
+
+def _listed(names: Any) -> Any:
+    return [names] if isinstance(names, str) else names
+
+
+Names = Annotated[
+    tuple[str, ...],
+    Field(min_length=1),
+    BeforeValidator(_listed, json_schema_input_type=str | list[str]),
+]
+Reduction = Annotated[Number, Field(ge=-100, le=1)]
+
+
+class Trigger(Section):
+    """A threshold, read once a day. The measure starts and ends as often as it is crossed."""
+
+    watch: str = "infectious"
+    """infectious, new_infections (in the past day), or a compartment."""
+    above: Amount
+    lift_below: Amount | None = None
+    """Without it, the measure stays once it has begun."""
+    places: Names | None = None
+    """Where to count. The default is the measure's own places."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.lift_below is not None and self.lift_below > self.above:
+            raise InputError(say('"lift_below" must not be higher than "above".'))
+        return self
+
+
+class _Measure(Section):
+    name: str | None = None
+    """The label on charts."""
+    from_day: Moment | None = None
+    """A day number or a date. The measure is in force for from_day <= t < to_day."""
+    to_day: Moment | None = None
+    trigger: Trigger | None = None
+
+
+class ReduceContacts(_Measure):
+    kind: Literal["reduce-contacts"]
+    by: Reduction
+    """The share removed. Below zero, contacts rise."""
+    setting: str | None = None
+    places: Names | None = None
+    ages: Names | None = None
+    """Only contacts with someone of these ages on either side."""
+
+
+class ReduceTravel(_Measure):
+    kind: Literal["reduce-travel"]
+    by: Share
+    """The share of commuters who stay at home."""
+    places: Names | None = None
+    """Only travel into and out of these places."""
+
+
+class Vaccinate(_Measure):
+    kind: Literal["vaccinate"]
+    doses_per_day: Amount
+    efficacy: Share = 1
+    """The share of the vaccinated who become immune."""
+    places: Names | None = None
+    ages: Names | None = None
+    """Only these ages, one after another in this order."""
+    roles: Annotated[tuple[Role, ...], Field(min_length=1)] | None = None
+    """In a town: only these roles, one after another in this order."""
+
+
+class Telework(_Measure):
+    kind: Literal["telework"]
+    share: Share
+    """The share of workers who stay at home."""
+
+
+class IsolateCases(_Measure):
+    kind: Literal["isolate-cases"]
+    share: Share
+    """The share of cases who are found."""
+    delay_days: Amount = 1
+    """The time from becoming infectious to being found."""
+
+
+class QuarantineHouseholds(_Measure):
+    kind: Literal["quarantine-households"]
+    share: Share
+    """The share of cases who are found, and whose households then stay at home."""
+    delay_days: Amount = 1
+    """The time from becoming infectious to being found."""
+    quarantine_days: Days = 14
+
+
+Measure = Annotated[
+    ReduceContacts | ReduceTravel | Vaccinate | Telework | IsolateCases | QuarantineHouseholds,
+    Field(discriminator="kind"),
+]

@@ -1,0 +1,162 @@
+"""A whole scenario: frozen, checked when built, and carrying the tables that it names."""
+
+import datetime as dt
+import hashlib
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import tomli_w
+from pydantic import Field, PrivateAttr, ValidationError
+
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.scenario import overlay
+from hayari.scenario.checks import check_engine, check_references
+from hayari.scenario.course import Course, course_of
+from hayari.scenario.disease import Disease
+from hayari.scenario.faults import explain
+from hayari.scenario.groups import Groups, groups_of
+from hayari.scenario.measures import Measure
+from hayari.scenario.population import Population
+from hayari.scenario.section import Amount, Moment, Number, Section, fault
+from hayari.scenario.sources import Sources
+from hayari.scenario.town import Hybrid
+
+MAIN = "main"
+_STOCHASTIC_RUNS = 100
+
+
+class Scenario(Section):
+    """An epidemic to simulate. The keywords are the keys of a scenario file."""
+
+    format: Literal[1] = 1
+    engine: Literal["ode", "stochastic", "agents", "hybrid"] = "ode"
+    days: int = Field(365, ge=1, le=100_000)
+    start: dt.date | None = None
+    """The date of day 0."""
+    runs: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    seed: int = Field(0, ge=0, le=2**63 - 1)
+    capacity: Amount | Annotated[dict[str, Amount], Field(min_length=1, max_length=1)] | None = None
+    """Count the days with more infectious people than this or, as { H = 500 }, more in H."""
+    disease: Disease
+    population: Population
+    hybrid: Hybrid | None = None
+    measures: tuple[Measure, ...] = ()
+    more_measures: tuple[Measure, ...] = ()
+    """In an alternative: measures to add to the main scenario's, where `measures` replaces them."""
+    uncertainty: dict[str, Annotated[tuple[Number, ...], Field(min_length=1)]] = {}
+    """Joint draws of dotted keys, as a fit writes them. Run k uses draw k."""
+    alternatives: dict[str, dict[str, Any]] = {}
+    """Each is the main scenario with its own keys laid over it."""
+
+    _sources: Sources = PrivateAttr()
+    _groups: Groups = PrivateAttr()
+    _course: Course = PrivateAttr()
+    _alternatives: dict[str, "Scenario"] = PrivateAttr()
+
+    def __init__(self, sources: Sources | None = None, /, **keys: Any) -> None:
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            raise explain(error, keys) from None
+        self._sources = sources or Sources(Path.cwd())
+        check_engine(self)
+        self._groups = groups_of(self.population, self._sources)
+        self._course = course_of(self)
+        check_references(self)
+        if self.uncertainty:
+            self._check_draws()
+        self._alternatives = {name: self._alternative(name) for name in self.alternatives}
+
+    @property
+    def sources(self) -> Sources:
+        return self._sources
+
+    @property
+    def groups(self) -> Groups:
+        """The population as arrays."""
+        return self._groups
+
+    @property
+    def course(self) -> Course:
+        """The disease as arrays."""
+        return self._course
+
+    @property
+    def run_count(self) -> int:
+        draws = min(map(len, self.uncertainty.values()), default=0)
+        if self.engine == "ode":
+            return min(self.runs or draws, draws) or 1
+        return self.runs or (draws or _STOCHASTIC_RUNS if self.engine == "stochastic" else 1)
+
+    def variants(self) -> dict[str, "Scenario"]:
+        """The main scenario and each alternative, all without alternatives of their own."""
+        main = self.with_values({"alternatives": None}) if self.alternatives else self
+        return {MAIN: main, **self._alternatives}
+
+    def value(self, key: str) -> Any:
+        """The value of a dotted key, such as `measures.0.by`."""
+        return overlay.value_at(self, overlay.split_key(key))
+
+    def with_values(self, values: Mapping[str, Any]) -> "Scenario":
+        """A copy with new values at dotted keys. None removes a key."""
+        pairs = [(overlay.split_key(key), value) for key, value in values.items()]
+        return Scenario(self._sources, **overlay.overlaid(self, pairs))
+
+    def drawn(self, run: int) -> "Scenario":
+        """The scenario of one run: its own seed, and its own draw of the uncertain keys."""
+        values = {key: draws[run % len(draws)] for key, draws in self.uncertainty.items()}
+        seed = (self.seed * 1_000_000_007 + run) % 2**63
+        single = {"runs": 1, "seed": seed, "uncertainty": None, "alternatives": None}
+        return self.with_values(values | single)
+
+    def day(self, moment: Moment) -> float:
+        """A date or day number as days since the start."""
+        if not isinstance(moment, dt.date):
+            return moment
+        if self.start is None:
+            problem = say("The date {date} needs the date of day 0. Add it.", date=str(moment))
+            raise fault("start", problem)
+        return (moment - self.start).days
+
+    def window(self, measure: Measure) -> tuple[float, float]:
+        """When a measure may be in force: from the first day until just before the second."""
+        begin, end = measure.from_day, measure.to_day
+        return self.day(begin or 0), math.inf if end is None else self.day(end)
+
+    def to_toml(self, folder: Path | None = None) -> str:
+        """The text of a scenario file, with its tables' paths as seen from `folder` if given."""
+        data = {"format": self.format} | self.model_dump(exclude_unset=True, exclude_none=True)
+        return tomli_w.dumps(self._sources.seen_from(folder, data) if folder else data)
+
+    def fingerprint(self) -> str:
+        """A text that changes with any key or any table's contents."""
+        tables = [table.to_csv() for _, table in sorted(self._sources.tables.items())]
+        return hashlib.sha256("\0".join([self.model_dump_json(), *tables]).encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and self.fingerprint() == other.fingerprint()
+
+    def _check_draws(self) -> None:
+        try:
+            self.drawn(0)
+        except InputError as error:
+            raise fault("uncertainty", error.message) from None
+
+    def _alternative(self, name: str) -> "Scenario":
+        own = dict(self.alternatives[name])
+        try:
+            if name == MAIN:
+                raise InputError(say("This name belongs to the main scenario. Choose another."))
+            for key in own.keys() & {"alternatives", "days", "start"}:
+                raise fault(key, say("Only the main scenario can set this key. Move it there."))
+            more = own.pop("more_measures", [])
+            data = overlay.overlaid(self, [(("alternatives",), None), *overlay.leaves(own)])
+            if more:
+                added = more if isinstance(more, list | tuple) else [more]
+                data["measures"] = [*data.get("measures", ()), *added]
+            return Scenario(self._sources, **data)
+        except InputError as error:
+            raise fault(f"alternatives.{name}", error.message) from None
