@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from hayari import theory as theory
     from hayari.cases.reading import read_cases as read_cases
     from hayari.cases.reading import read_places as read_places
     from hayari.cases.series import Cases as Cases
@@ -46,10 +47,12 @@ _HOMES = {
     "sweep": "studies.sweep",
     "write_report": "output.report",
 }
-__all__ = list(_HOMES)
+__all__ = [*_HOMES, "theory"]
 
 
 def __getattr__(name: str) -> object:
+    if name == "theory":
+        return import_module("hayari.theory")
     if name not in _HOMES:
         raise AttributeError(f"module 'hayari' has no attribute {name!r}")
     return getattr(import_module(f"hayari.{_HOMES[name]}"), name)

@@ -27,6 +27,10 @@ CaseFile = Annotated[
     str, typer.Argument(metavar="FILE", help="A case file, or - for standard input.")
 ]
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")]
+DistrustDays = Annotated[
+    int | None,
+    typer.Option(help="Set aside this many last days as incomplete.", show_default="detected"),
+]
 Cluster = Annotated[
     str | None,
     typer.Option(metavar="tcp://HOST:PORT", help="Run on this Dask cluster, not on local cores."),
@@ -77,6 +81,30 @@ class Generation:
                 say("--generation-weights takes numbers and commas, as in 0,0.2,0.5,0.3.")
             ) from None
         return asdict(self) | {"generation_weights": weights}
+
+
+def _papers(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="BBS and the truncated model")
+
+
+@dataclass(frozen=True)
+class Forecasting(Generation):
+    """The keywords of `forecast`, but for the population."""
+
+    weeks: Annotated[int, typer.Option(help="How many weeks ahead, up to 12.")] = 4
+    distrust_days: DistrustDays = None
+    seed: Annotated[int | None, typer.Option(help="Has no effect: nothing here is random.")] = None
+    transfer_days: Annotated[float, _papers("The days that a case counts as infectious.")] = 7
+    bbs_weight: Annotated[float, _papers("1 or 2 gives recent reports more weight.")] = 0
+    estimate: Annotated[
+        list[str] | None, _papers("Let BBS estimate this too.", "population|transfer-days")
+    ] = None
+    distribution: Annotated[
+        str, _papers("The truncated model's: logistic, weibull, gamma or log-normal.", "NAME")
+    ] = "logistic"
+
+    def keywords(self) -> dict[str, Any]:
+        return super().keywords() | {"estimate": self.estimate or ()}
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from hayari.messages import Language
 from hayari.output.document import Document, Table
-from hayari.output.wording import is_number, worded
+from hayari.output.wording import worded
 from hayari.progress import Advance, Watcher
 
 _MOST_ROWS = 30
@@ -77,8 +77,7 @@ class Terminal(Watcher):
 
     def _table(self, table: Table) -> RichTable:
         shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False)
-        for index, name in enumerate(table.header):
-            numeric = any(is_number(row[index]) for row in table.rows)
+        for name, numeric in zip(table.header, table.numeric, strict=True):
             shown.add_column(
                 Text(worded(name, self.language)),
                 justify="right" if numeric else "left",

@@ -61,7 +61,8 @@ def generation_time(
         raise InputError(
             say(
                 "A generation time of mean {mean:g} and sd {sd:g} days cannot be used. Give "
-                "--generation-mean-days above 1 and --generation-sd-days from 0.01, both up to 365.",
+                "--generation-mean-days above 1 and --generation-sd-days from 0.01, "
+                "both up to 365.",
                 mean=mean_days,
                 sd=sd_days,
             )

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hayari.cases.series import Cases
 from hayari.estimators.daily import daily_counts
 from hayari.messages import say
 from hayari.results import Floats, plain
 
-# With fewer, a Poisson count's coefficient of variation passes 0.3, the limit in Cori et al. (2013).
+# With fewer, a count's coefficient of variation passes 0.3, the limit in Cori et al. (2013).
 FEWEST_CASES = 12
 _LEAST_CHANGE = 0.05
 
@@ -22,7 +23,7 @@ class Growth:
 
     window_days: int
     ratio: Floats  # this window's cases over the last one's
-    distinct: Any  # whether the ratio differs from 1 by more than chance
+    distinct: NDArray[np.bool_]  # whether the ratio differs from 1 by more than chance
 
     @property
     def per_day(self) -> Floats:

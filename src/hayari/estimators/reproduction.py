@@ -14,6 +14,7 @@ from hayari.errors import InputError
 from hayari.estimators.daily import daily_counts
 from hayari.estimators.generation import GenerationTime, generation_time
 from hayari.estimators.growth import FEWEST_CASES, Growth, growth
+from hayari.estimators.incomplete import trusted
 from hayari.messages import say
 from hayari.results import Floats, Ints, Result, plain
 
@@ -121,11 +122,13 @@ def estimate_rt(
     generation_sd_days: float | None = None,
     generation_weights: Sequence[float] | None = None,
     window_days: int = 7,
+    distrust_days: int | None = None,
 ) -> RtEstimate:
     """Estimate Rt, with the growth rate and doubling time.
 
     Give the generation time as a mean and sd, or as the shares of transmission on days 0, 1, 2...
-    Rt is taken to be constant over each window of `window_days`.
+    Rt is taken to be constant over each window of `window_days`. The last `distrust_days` are left
+    out as incomplete; by default they are detected.
     """
     generation = generation_time(generation_mean_days, generation_sd_days, generation_weights)
     if generation is None:
@@ -138,7 +141,7 @@ def estimate_rt(
         )
     if not (1 <= window_days <= 365 and window_days == int(window_days)):
         raise InputError(say("--window-days must be a whole number from 1 to 365."))
-    return cori(cases, generation, int(window_days))
+    return cori(trusted(cases, distrust_days), generation, int(window_days))
 
 
 def cori(cases: Cases, generation: GenerationTime, window_days: int = 7) -> RtEstimate:
@@ -169,11 +172,9 @@ def cori(cases: Cases, generation: GenerationTime, window_days: int = 7) -> RtEs
     early = history < _LEAST_HISTORY * over_windows(np.ones(len(daily)))
     early |= closes <= generation.mean_days
     status = np.select([early, scarce], ["too_early", "few_cases"], "ok")
-    first = cases.edges[0]
+    starts, ends = cases.edges[0] + opens + 1, cases.edges[0] + closes
     trend = growth(cases, window_days)
-    return RtEstimate(
-        cases, generation, first + opens + 1, first + closes, posterior, status, trend
-    )
+    return RtEstimate(cases, generation, starts, ends, posterior, status, trend)
 
 
 def _windows(cases: Cases, window_days: int) -> tuple[Ints, Ints]:

@@ -26,6 +26,7 @@ from hayari.results import Floats
 METHODS = ("difference", "bbs", "truncated")
 _ESTIMABLE = ("population", "transfer_days")
 _MOST_L_PLOT_POINTS = 100
+_MOST_REINFECTION = 1.2
 
 _NO_POPULATION = Estimate("needs_population", reason=say("It needs --population."))
 _NOT_COUNTS = Estimate("needs_counts", reason=say("It needs counts of cases, not rates."))
@@ -63,8 +64,10 @@ class Assumptions:
             self.generation_mean_days, self.generation_sd_days, self.generation_weights
         )
 
-    def check(self, cases: Cases) -> None:
-        if self.population is not None and self.population < cases.total and not cases.rate:
+    def check(self, cases: Cases, *, reinfection: bool = True) -> None:
+        """Refuse what the counts contradict. Reinfection lets them pass the population a little."""
+        most_cases = (self.population or math.inf) * (_MOST_REINFECTION if reinfection else 1)
+        if cases.total > most_cases and not cases.rate:
             raise InputError(
                 say(
                     "The population, {population:,.0f}, is below the {total:,.0f} cases so far. "

@@ -77,9 +77,10 @@ def _lay_out(layout: Json, chart: Chart, language: Language) -> None:
         layout["xaxis"]["type"] = "category"
     elif kinds & {"M", "O"}:
         layout["xaxis"] |= {"tickformat": _DATE_TICKS[language], "hoverformat": "%Y-%m-%d"}
-    layout["yaxis"] |= {"exponentformat": "none", "separatethousands": True}
+    layout["yaxis"] |= {"exponentformat": "none", "separatethousands": True, "ticklabelstandoff": 4}
     if chart.log_y:
         layout["yaxis"] |= {"type": "log", "minorloglabels": "complete", "tickformat": ",~r"}
+        layout["yaxis"]["nticks"] = 8
     else:
         layout["yaxis"]["rangemode"] = "tozero"
     if chart.y_top is not None:
@@ -96,10 +97,12 @@ def _series(series: Series, language: Language) -> Json:
     }
     if series.style == "bars":
         return trace | {"type": "bar", "marker": {"color": _colour(series.colour, 0.6)}}
-    if series.style == "dots":
-        return trace | {"mode": "markers", "marker": {"color": _colour(series.colour), "size": 5}}
     dash = "dot" if series.style == "dashed" else _DASHES[(series.colour or 0) % len(_DASHES)]
-    return trace | {"mode": "lines", "line": {"color": _colour(series.colour), "dash": dash}}
+    return trace | {
+        "mode": {"dots": "markers", "both": "lines+markers"}.get(series.style, "lines"),
+        "line": {"color": _colour(series.colour), "dash": dash},
+        "marker": {"color": _colour(series.colour), "size": 5},
+    }
 
 
 def _band(band: Band, language: Language) -> Json:

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from numbers import Real
 from pathlib import Path
 from typing import Literal
 
@@ -31,7 +32,7 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     colour: int | None = None
-    style: Literal["line", "dashed", "dots", "bars"] = "line"
+    style: Literal["line", "dashed", "dots", "both", "bars"] = "line"  # both: line and dots
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,12 @@ class Table:
 
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers, and so are set to the right."""
+        columns = range(len(self.header))
+        return [any(isinstance(row[column], Real) for row in self.rows) for column in columns]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import pandas as pd
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def csv_bytes(frame: pd.DataFrame) -> bytes:
+def csv_bytes(frame: pd.DataFrame, *, for_excel: bool = True) -> bytes:
     """UTF-8 with the byte-order mark that Excel needs, and with no text that it would run."""
     texts = frame.select_dtypes(include=["object", "string", "category"]).columns
     safe = frame.copy()
@@ -14,7 +14,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
     text: str = safe.rename(columns=_inert).to_csv(
         index=False, lineterminator="\r\n", float_format="%.10g"
     )
-    return text.encode("utf-8-sig", errors="replace")
+    return text.encode("utf-8-sig" if for_excel else "utf-8", errors="replace")
 
 
 def _inert(cell: object) -> object:

@@ -20,7 +20,7 @@ def describe(estimate: RtEstimate) -> Document:
     cases, growth = estimate.cases, estimate.growth
     ratio = Series(say("Ratio"), cases.labels(cases.ends), growth.ratio, 0)
     title = say("Cases in {days:day|days} over those in the {days} before", days=growth.window_days)
-    ratio_chart = Chart(title, time_title(cases), say("Ratio"), [ratio, Level("", 1)], log_y=True)
+    ratio_chart = Chart(title, time_title(cases), say("Ratio"), [ratio, Level("", 1)])
     return Document(
         title=say("Reproduction number: {subject}", subject=subject(cases)),
         lead=estimate.summary(),
