@@ -81,7 +81,7 @@ def settle(system: System, now: Now, run: Run, time: float, state: Floats, whole
             days = min(math.floor(time) + 1.0, plan.window[measure, 1]) - time
             _vaccinate(system, run, measure, plan.amount[measure] * days, state, whole)
     if changed:
-        _set_contacts(system, run.in_force, now.contacts)
+        set_contacts(system, run.in_force, now.contacts)
         _set_travel(system, run.in_force, now)
         count_present(now, system.people)
 
@@ -124,7 +124,7 @@ def _tile(by_age: Floats, by_cell: Floats) -> None:
 
 
 @lean
-def _set_contacts(system: System, in_force: Flags, contacts: Floats) -> None:
+def set_contacts(system: System, in_force: Flags, contacts: Floats) -> None:
     plan = system.plan
     for place, age, other in np.ndindex(contacts.shape):
         contacts[place, age, other] = 0

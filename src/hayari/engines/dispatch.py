@@ -3,11 +3,14 @@
 An engine is a module with `run(scenario, cluster) -> Trajectory`, loaded only when it is used.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
 
+import psutil
+
 from hayari.engines.trajectory import Trajectory, joined
+from hayari.errors import InputError
 from hayari.messages import say
 from hayari.parallel import map_parts
 from hayari.scenario.scenario import Scenario
@@ -29,6 +32,27 @@ def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
     name = "infection_age" if daily else _ENGINES[scenario.engine]
     trajectory: Trajectory = import_module(f"hayari.engines.{name}").run(scenario, cluster)
     return trajectory
+
+
+def check_memory(scenarios: Iterable[Scenario]) -> None:
+    """Refuse beforehand results that would not fit. A town checks its own people's memory."""
+    needed = 0.0
+    for each in scenarios:
+        places, ages = each.groups.people.shape
+        columns = len(each.course.graph.compartments) + 2
+        daily = each.run_count * (each.days + 1) * columns * places * ages
+        # Joining runs, taking their quantiles and making tables each need a copy or two.
+        copies = 3 if each.run_count > 1 else 1 + 4 / ages
+        needed += 8 * (daily * copies + places * ages**2)
+    if needed > (free := psutil.virtual_memory().available):
+        raise InputError(
+            say(
+                "The results would need {needed:,.1f} GB of memory, and {free:,.1f} GB is free. "
+                "Use fewer runs, days, places, ages or alternatives.",
+                needed=needed / 1e9,
+                free=free / 1e9,
+            )
+        )
 
 
 def in_parts(

@@ -65,6 +65,10 @@ def _force_by_place(now: Now) -> None:
     Each place's links are read once, for the infection that they bring and then that they take.
     """
     spread, force = now.scratch[_SPREAD], now.scratch[_FORCE]
+    if not len(now.home):  # This simpler loop is vectorised.
+        for place in range(len(now.staying)):
+            force[place] = now.contacts[place, 0, 0] * now.per_present[place] * spread[place]
+        return
     for place in range(len(now.staying)):
         first, last = np.uint64(now.first_link[place]), np.uint64(now.first_link[place + 1])
         met = now.staying[place] * spread[place]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hayari.messages import say
-from hayari.results import Floats
+from hayari.results import Floats, Ints
 from hayari.scenario.changes import Change, Season, Signal, Steps
 from hayari.scenario.disease import Disease
 from hayari.scenario.graph import Graph, by_age, graph_of
@@ -30,15 +30,18 @@ class Course:
     graph: Graph  # with the period as the first axis of its numbers, if they change
     transmission: Floats  # [period]: infections for each contact with an infectious person
     symptomatic: Floats  # [period, age]: the share who fall ill, in the infection-age model
-    r0: float  # before any change or measure
+    # Before any change or measure:
+    basic_graph: Graph
+    basic_transmission: float
+    r0: float
 
-    def period_at(self, times: Floats) -> np.typing.NDArray[np.intp]:
+    def period_at(self, times: Floats) -> Ints:
         return np.searchsorted(self.starts, times, side="right") - 1
 
 
 def course_of(scenario: "Scenario") -> Course:
     disease, groups = scenario.disease, scenario.groups
-    starts, factors = _factors(scenario)
+    starts, factors = factors_of(scenario)
     given, used = by_age(disease, groups.ages), ["transmission"]
 
     def number(*keys: str) -> Floats:
@@ -57,7 +60,9 @@ def course_of(scenario: "Scenario") -> Course:
     vaccine = any(measure.kind == "vaccinate" for measure in scenario.measures)
     graph = graph_of(disease, number, vaccine=vaccine)
     check_known("disease.changes", factors, used)
-    basic = graph_of(disease, given) if factors.keys() - {"transmission"} else graph
+    basic = (
+        graph_of(disease, given, vaccine=vaccine) if factors.keys() - {"transmission"} else graph
+    )
     transmission, r0 = transmission_and_r0(disease, basic, groups)
     ill = number("symptomatic_share") if disease.model == "infection-age" else 0.0
     return Course(
@@ -65,6 +70,8 @@ def course_of(scenario: "Scenario") -> Course:
         graph,
         transmission * factors.get("transmission", np.ones(len(starts))),
         ill * np.ones((len(starts), len(groups.ages))),
+        basic,
+        float(transmission),
         float(r0),
     )
 
@@ -101,7 +108,7 @@ def transmission_and_r0(disease: Disease, graph: Graph, groups: Groups) -> tuple
         return np.asarray(transmission), transmission * per_transmission
 
 
-def _factors(scenario: "Scenario") -> tuple[Floats, dict[str, Floats]]:
+def factors_of(scenario: "Scenario") -> tuple[Floats, dict[str, Floats]]:
     """The starts of the periods, and each changing parameter's factor in each."""
     changes = scenario.disease.changes
     if not changes:

@@ -34,7 +34,7 @@ MODEL_KEYS = {
     "SEIRS": (*_SEIR, "immunity_days"),
     "SEIRD": (*_SEIR, "fatal_share"),
     "custom": (*TRANSMISSION, "compartments"),
-    "infection-age": (*ISHIGURO, "susceptibility", "infectiousness"),
+    "infection-age": (*ISHIGURO, "infectiousness"),
 }
 _REQUIRED = ("infectious_days", "latent_days", "immunity_days", "fatal_share", "compartments")
 _LONGEST_INFECTION_AGE = 1000
@@ -54,7 +54,7 @@ class Compartment(Section):
     """More stages make the stay more regular: it is gamma-distributed with this shape."""
     to: str | None = None
     """Where people go after the stay, unless a branch takes them."""
-    branches: dict[str, ShareByAge] = {}
+    branches: dict[str, ShareByAge] = Field({})
     """The shares who go to other compartments."""
     vaccinated_to: str | None = None
     """Where a dose that works takes people from here."""

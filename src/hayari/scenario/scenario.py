@@ -46,9 +46,9 @@ class Scenario(Section):
     measures: tuple[Measure, ...] = ()
     more_measures: tuple[Measure, ...] = ()
     """In an alternative: measures to add to the main scenario's, where `measures` replaces them."""
-    uncertainty: dict[str, Annotated[tuple[Number, ...], Field(min_length=1)]] = {}
+    uncertainty: dict[str, Annotated[tuple[Number, ...], Field(min_length=1)]] = Field({})
     """Joint draws of dotted keys, as a fit writes them. Run k uses draw k."""
-    alternatives: dict[str, dict[str, Any]] = {}
+    alternatives: dict[str, dict[str, Any]] = Field({})
     """Each is the main scenario with its own keys laid over it."""
 
     _sources: Sources = PrivateAttr()
@@ -134,7 +134,8 @@ class Scenario(Section):
     def fingerprint(self) -> str:
         """A text that changes with any key or any table's contents."""
         tables = [table.to_csv() for _, table in sorted(self._sources.tables.items())]
-        return hashlib.sha256("\0".join([self.model_dump_json(), *tables]).encode()).hexdigest()
+        keys = self.model_dump_json(exclude_defaults=True)
+        return hashlib.sha256("\0".join([keys, *tables]).encode()).hexdigest()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.fingerprint() == other.fingerprint()

@@ -1,0 +1,198 @@
+"""A simulation in words: its answer, and what a reader should know before trusting it."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from hayari.engines.variant import EVERYWHERE, Variant
+from hayari.messages import say, sentences
+from hayari.scenario.measures import Measure
+from hayari.scenario.scenario import Scenario
+from hayari.scenario.signals import parse_signal
+
+
+def summary(variant: Variant) -> list[str]:
+    figures = {name: float(each[EVERYWHERE]) for name, each in variant.medians.items()}
+    told = _compared(variant, figures) if variant.main else _course(variant, figures)
+    parts = [*told, *_capacity(figures), *_dying_out(variant)]
+    town = variant.trajectory.town.summary() if variant.trajectory.town else []
+    if variant.main is None:
+        return [sentences(parts), *town, *_theory(variant)]
+    return [say("{where}: {problem}", where=variant.name, problem=sentences([*parts, *town]))]
+
+
+def cautions(scenario: Scenario, variants: Mapping[str, Variant]) -> Iterator[str]:
+    """Each once, after the names of the alternatives that it concerns."""
+    concerned: dict[str, list[str]] = {}
+    for name, variant in variants.items():
+        found = list(_cautions(variant))
+        own = scenario.alternatives.get(name, {}).get("measures")
+        if scenario.measures and own and not isinstance(own, dict):
+            found.append(
+                say(
+                    "These measures replace the main scenario's. To add to them, use more_measures."
+                )
+            )
+        for caution in found:
+            concerned.setdefault(caution, []).append(name)
+    for caution, names in concerned.items():
+        yield say("{where}: {problem}", where=names, problem=caution)
+
+
+def assumptions(variant: Variant) -> Iterator[str]:
+    scenario = variant.scenario
+    if variant.runs > 1:
+        yield say(
+            "Figures are medians of {runs:,} runs; ranges and bands hold the middle 90%.",
+            runs=variant.runs,
+        )
+    if len(scenario.groups.ages) > 1 and not scenario.groups.settings:
+        yield say("With no contact matrix, all ages mix evenly.")
+    for change in scenario.disease.changes:
+        if change.kind == "signal":
+            source = change.table, change.column, scenario.start
+            days, _ = scenario.sources.parsed(parse_signal, *source)
+            if days[0] > 0 or days[-1] < scenario.days - 1:
+                yield say(
+                    "{path} covers days {first:g} to {last:g}. Before that its factor is 1, "
+                    "and afterwards its last value holds.",
+                    path=change.table,
+                    first=days[0],
+                    last=days[-1],
+                )
+
+
+def label(measure: Measure) -> str:
+    if measure.name:
+        return measure.name
+    match measure.kind:
+        case "reduce-contacts" if measure.setting:
+            return say(
+                "{setting} contacts {change:+.0%}", setting=measure.setting, change=-measure.by
+            )
+        case "reduce-contacts":
+            return say("Contacts {change:+.0%}", change=-measure.by)
+        case "reduce-travel":
+            return say("Travel {change:+.0%}", change=-measure.by)
+        case "vaccinate":
+            return say("Vaccination")
+        case "telework":
+            return say("Telework")
+        case "isolate-cases":
+            return say("Isolation")
+        case "quarantine-households":
+            return say("Household quarantine")
+
+
+def _count(people: float) -> str:
+    return f"{people + 0:,.0f}" if abs(people) >= 100 else f"{round(people, 1) + 0:g}"
+
+
+def _ranged(variant: Variant, name: str, sign: int = 1) -> str:
+    """A figure, with its interval if it has one."""
+    value = _count(sign * variant.medians[name][EVERYWHERE])
+    if not variant.intervals:
+        return value
+    low, high = map(_count, sorted(sign * variant.intervals[name][EVERYWHERE]))
+    return say("{value} ({low} to {high})", value=value, low=low, high=high)
+
+
+def _course(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
+    people, infected = variant.scenario.groups.people.sum(), _ranged(variant, "total_infected")
+    yield say(
+        "Infections in {days:day|days}, among {people:,.0f} people: {infected}.",
+        days=variant.scenario.days,
+        people=people,
+        infected=infected,
+    )
+    peak, day = _ranged(variant, "peak_infectious"), _count(round(figures["peak_day"], 1))
+    if date := variant.date(figures["peak_day"]):
+        day = say("{day} ({date})", day=day, date=str(date))
+    yield say("The number infectious peaks at {peak} on day {day}.", peak=peak, day=day)
+    if "deaths" in figures:
+        yield say("Deaths: {deaths}.", deaths=_ranged(variant, "deaths"))
+
+
+def _compared(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
+    def size(name: str) -> str:
+        return _ranged(variant, name, 1 if figures[name] >= 0 else -1)
+
+    def gains(name: str) -> bool:
+        return round(figures[name], 1) >= 0
+
+    count = size("infections_averted")
+    if gains("infections_averted"):
+        yield say("Infections averted: {count}.", count=count)
+    else:
+        yield say("Infections added: {count}.", count=count)
+    if "deaths_averted" in figures and gains("deaths_averted"):
+        yield say("Deaths averted: {count}.", count=size("deaths_averted"))
+    elif "deaths_averted" in figures:
+        yield say("Deaths added: {count}.", count=size("deaths_averted"))
+    count, days = size("peak_lowered"), size("peak_delayed_days")
+    height = (
+        say("lower by {count}", count=count)
+        if gains("peak_lowered")
+        else say("higher by {count}", count=count)
+    )
+    timing = (
+        say("{days} days later", days=days)
+        if gains("peak_delayed_days")
+        else say("{days} days earlier", days=days)
+    )
+    yield say("The peak is {height} and comes {timing}.", height=height, timing=timing)
+
+
+def _capacity(figures: dict[str, float]) -> Iterator[str]:
+    if "days_above_capacity" in figures:
+        yield say("Days above capacity: {days:g}.", days=figures["days_above_capacity"])
+
+
+def _dying_out(variant: Variant) -> Iterator[str]:
+    if variant.died_out is None or not variant.died_out.any():
+        return
+    yield say("The outbreak dies out early in {share:.0%} of runs.", share=variant.died_out.mean())
+    if not (others := variant.if_it_spreads()):
+        return
+    if variant.main:
+        count = _count(others["infections_averted"])
+        yield say("Infections averted where the main scenario spreads: {count}.", count=count)
+    else:
+        yield say("In the others, {count} are infected.", count=_count(others["total_infected"]))
+
+
+def _theory(variant: Variant) -> Iterator[str]:
+    theory = variant.theory
+    if theory.get("r0") is None:
+        return
+    parts = [
+        say(
+            "R0 is {r0:.3g}, so herd immunity needs {herd_immunity_threshold:.0%} immune. A case "
+            "infects nobody with a chance of {chance_of_infecting_nobody:.0%}, and the chains "
+            "from the first cases all die out with a chance of {chance_of_dying_out:.0%}.",
+            **theory,
+        )
+    ]
+    if (size := theory["final_size"]) is not None:
+        parts.append(say("If nothing changed, the final size would be {size}.", size=_count(size)))
+    yield sentences(parts)
+
+
+def _cautions(variant: Variant) -> Iterator[str]:
+    scenario, trajectory = variant.scenario, variant.trajectory
+    for index, measure in enumerate(scenario.measures):
+        if not variant.stretches(index) and not trajectory.in_force[:, :-1, index].any():
+            yield say('The measure "{name}" never comes into force.', name=label(measure))
+    infected = np.median(trajectory.total(scenario.course.graph.infected).sum(axis=2), axis=0)
+    if infected[-1] >= max(0.01 * infected.max(), 1) or infected[-1] > 1.01 * infected[-2]:
+        yield say(
+            "The epidemic is not over on the last day, so the totals are not final: what seems "
+            "averted may be only delayed. Raise days to see."
+        )
+    trough = int(np.argmax(infected < 0.5))
+    if scenario.engine == "ode" and infected[trough] < 0.5 and infected[trough:].max() >= 1:
+        yield say(
+            "By day {day} less than one person is infected, yet a wave grows from that fraction. "
+            'It might never come: try engine = "stochastic".',
+            day=trough,
+        )

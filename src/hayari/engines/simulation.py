@@ -1,0 +1,68 @@
+"""Running a scenario with all its alternatives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from hayari.engines import dispatch, frames, narration
+from hayari.engines.variant import Variant
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.results import Result, plain
+from hayari.scenario.scenario import MAIN, Scenario
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Result):
+    """The course of the main scenario and of each alternative."""
+
+    scenario: Scenario
+    variants: Mapping[str, Variant]
+
+    @property
+    def notes(self) -> list[str]:
+        told = [note for each in self.variants.values() for note in narration.assumptions(each)]
+        return [*dict.fromkeys(told), *narration.cautions(self.scenario, self.variants)]
+
+    def summary(self) -> list[str]:
+        return [line for each in self.variants.values() for line in narration.summary(each)]
+
+    def to_dict(self) -> dict[str, Any]:
+        scenario = self.scenario
+        found = {name: variant.to_dict() for name, variant in self.variants.items()}
+        head = {"days": scenario.days, "start": scenario.start, "seed": scenario.seed}
+        return dict(plain(head | {"scenarios": found, "notes": self.notes}))
+
+    def to_frame(self, *, by_place: bool = False, by_age: bool = False) -> pd.DataFrame:
+        """One row for each alternative and day, and for each place or age if asked."""
+        return frames.stacked(
+            frames.daily(each, by_place=by_place, by_age=by_age) for each in self.variants.values()
+        )
+
+    def comparison(self, *, by_place: bool = False) -> pd.DataFrame:
+        """The headline figures of each alternative, and their differences from the main's."""
+        return frames.stacked(
+            frames.comparison(each, by_place=by_place) for each in self.variants.values()
+        )
+
+
+def simulate(scenario: Scenario, *, cluster: str | None = None) -> Simulation:
+    """Run the main scenario and every alternative, on the same random numbers.
+
+    Repeated runs use all local cores, or the Dask cluster at the address `cluster`.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            say(
+                "Expected a Scenario, but got a {kind}. Read a file with read_scenario.",
+                kind=type(scenario).__name__,
+            )
+        )
+    plain_ones = scenario.variants()
+    dispatch.check_memory(plain_ones.values())
+    variants: dict[str, Variant] = {}
+    for name, each in plain_ones.items():
+        variants[name] = Variant(name, each, dispatch.run(each, cluster), variants.get(MAIN))
+    return Simulation(scenario, variants)

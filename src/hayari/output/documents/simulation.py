@@ -1,0 +1,240 @@
+"""A simulation as curves with their bands and measures, and tables that compare alternatives."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hayari.engines import frames
+from hayari.engines.narration import label
+from hayari.engines.outcomes import capacity_of
+from hayari.engines.simulation import Simulation
+from hayari.engines.variant import Variant, median
+from hayari.messages import say
+from hayari.output.document import (
+    Band,
+    Block,
+    Cell,
+    Chart,
+    Document,
+    Level,
+    Mark,
+    Position,
+    Section,
+    Series,
+    Table,
+)
+
+HEADINGS = {
+    "scenario": say("Scenario"),
+    "place": say("Place"),
+    "total_infected": say("Infections"),
+    "deaths": say("Deaths"),
+    "peak_infectious": say("Peak infectious"),
+    "peak_day": say("Peak day"),
+    "days_above_capacity": say("Days above capacity"),
+    "infections_averted": say("Infections averted"),
+    "deaths_averted": say("Deaths averted"),
+    "peak_lowered": say("Peak lowered by"),
+    "peak_delayed_days": say("Peak delay, days"),
+}
+_OVERVIEW = 7  # The terminal has room for the headings up to here; the summary gives the gains.
+_MOST_CURVES = 7
+_MOST_MARKS = 12
+_MOST_PLACES_LISTED = 100
+_MOST_ROWS_BY_PLACE_AND_AGE = 500_000
+
+
+def describe(simulation: Simulation) -> Document:
+    drawing, comparison = _Drawing(simulation), simulation.comparison()
+    sections = [
+        Section(say("Against the main scenario"), list(_gains(comparison))),
+        Section(say("Day by day"), list(drawing.courses())),
+        Section(say("Compartments"), [drawing.compartments(each) for each in drawing.variants]),
+        Section(say("Places"), list(drawing.places())),
+        Section(say("Ages"), list(_ages(drawing.variants))),
+    ]
+    tables = {"comparison": comparison, "daily": frames.stacked(drawing.daily)}
+    tables |= detailed_tables(simulation)
+    if towns := {each.name: each.trajectory for each in drawing.variants if each.trajectory.town}:
+        from hayari.output.documents import town_sections
+
+        sections += town_sections.sections(towns)
+        tables |= town_sections.tables(towns)
+    return Document(
+        title=say("Simulation"),
+        lead=simulation.summary(),
+        chart=drawing.across("infectious", say("People infectious")),
+        overview=_table(comparison, list(HEADINGS)[:_OVERVIEW]),
+        sections=[section for section in sections if section.blocks],
+        notes=simulation.notes,
+        tables=tables,
+        inputs=simulation.scenario.sources.paths(),
+    )
+
+
+def detailed_tables(simulation: Simulation) -> dict[str, pd.DataFrame]:
+    """The tables by place, age and run, for those that the scenario has."""
+    variants = simulation.variants.values()
+    places, ages = np.max([each.scenario.groups.people.shape for each in variants], axis=0)
+    tables = {}
+    if places > 1:
+        tables["comparison_by_place"] = simulation.comparison(by_place=True)
+        tables["daily_by_place"] = simulation.to_frame(by_place=True)
+    if ages > 1:
+        tables["daily_by_age"] = simulation.to_frame(by_age=True)
+    rows = places * ages * simulation.scenario.days * len(variants)
+    if min(places, ages) > 1 and rows <= _MOST_ROWS_BY_PLACE_AND_AGE:
+        tables["daily_by_place_and_age"] = simulation.to_frame(by_place=True, by_age=True)
+    if any(each.runs > 1 for each in variants):
+        tables["runs"] = frames.stacked(map(frames.each_run, variants))
+    return tables
+
+
+@dataclass
+class _Drawing:
+    simulation: Simulation
+
+    @cached_property
+    def variants(self) -> list[Variant]:
+        return list(self.simulation.variants.values())
+
+    @cached_property
+    def daily(self) -> list[pd.DataFrame]:
+        return [frames.daily(each) for each in self.variants]
+
+    @cached_property
+    def x(self) -> np.ndarray:
+        return np.asarray(self.daily[0]["date" if self.simulation.scenario.start else "day"])
+
+    def courses(self) -> Iterator[Chart]:
+        scenario = self.simulation.scenario
+        if isinstance(scenario.capacity, dict):
+            [name] = scenario.capacity
+            yield self.across(name, say("People in {name}", name=name))
+        yield self.across("new_infections", say("New infections a day"))
+        yield self.across("total_infected", say("Infections so far"))
+        for name in scenario.course.graph.dead:
+            yield self.across(name, say("Deaths so far ({name})", name=name))
+        if "symptomatic" in self.daily[0]:
+            yield self._symptomatic()
+        if "rt" in self.daily[0]:
+            layers = [*self._compared("rt"), *self._marks(self.variants), Level("Rt = 1", 1)]
+            yield self._chart(say("Effective reproduction number"), layers, "Rt")
+
+    def across(self, column: str, title: str) -> Chart:
+        """One quantity in every alternative."""
+        layers = [*self._compared(column), *self._marks(self.variants)]
+        scenario = self.simulation.scenario
+        filling = [*scenario.capacity] if isinstance(scenario.capacity, dict) else ["infectious"]
+        if scenario.capacity is not None and column in filling:
+            layers.append(Level(say("Capacity"), capacity_of(scenario)[1]))
+        return self._chart(title, layers)
+
+    def compartments(self, variant: Variant) -> Chart:
+        daily = self.daily[self.variants.index(variant)]
+        names = enumerate(variant.trajectory.compartments)
+        layers = [each for colour, name in names for each in self._curve(daily, name, name, colour)]
+        return self._chart(variant.name, [*layers, *self._marks([variant])])
+
+    def places(self) -> Iterator[Block]:
+        for variant in self.variants:
+            if len(names := variant.scenario.groups.places) == 1:
+                continue
+            infectious = variant.trajectory.total(variant.scenario.course.graph.infectious)
+            layers = [
+                Series(names[place], self.x, median(infectious[..., place]), colour)
+                for colour, place in enumerate(_largest(variant, _MOST_CURVES))
+            ]
+            title = (
+                say("{name}: people infectious in each place", name=variant.name)
+                if len(names) <= _MOST_CURVES
+                else say("{name}: people infectious in the largest places", name=variant.name)
+            )
+            yield self._chart(title, [*layers, *self._marks([variant])])
+        if len(names := self.variants[0].scenario.groups.places) > 1:
+            listed = [names[place] for place in _largest(self.variants[0], _MOST_PLACES_LISTED)]
+            if len(listed) < len(names):
+                yield say("These are the largest places. comparison_by_place.csv has them all.")
+            table = self.simulation.comparison(by_place=True)
+            yield _table(table[table["place"].isin(listed)], list(HEADINGS))
+
+    def _symptomatic(self) -> Chart:
+        layers = list(self._compared("infectious"))
+        for colour, (variant, daily) in enumerate(zip(self.variants, self.daily, strict=True)):
+            if "symptomatic" in daily:
+                name = say("{name}: falling ill", name=variant.name)
+                layers.append(Series(name, self.x, daily["symptomatic"], colour, "dashed"))
+        return self._chart(say("The infectious, and the few who fall ill each day"), layers)
+
+    def _compared(self, column: str) -> Iterator[Series | Band]:
+        for colour, (variant, daily) in enumerate(zip(self.variants, self.daily, strict=True)):
+            if column in daily:
+                yield from self._curve(daily, column, variant.name, colour)
+
+    def _curve(self, daily: pd.DataFrame, key: str, name: str, colour: int) -> list[Series | Band]:
+        middle, low, high = (daily.get(key + suffix) for suffix in frames.SUFFIXES)
+        line = Series(name, self.x, middle, colour)
+        return [line] if low is None else [Band("", self.x, low, high, colour), line]
+
+    def _marks(self, variants: Sequence[Variant]) -> list[Mark]:
+        """A measure that several alternatives share is marked once."""
+        marks: dict[tuple[str, float, float], Mark] = {}
+        for variant in variants:
+            colour = self.variants.index(variant) if len(variants) > 1 else None
+            for index, measure in enumerate(variant.scenario.measures):
+                for repeat, stretch in enumerate(variant.stretches(index)):
+                    begin, end = (_position(variant, day) for day in stretch)
+                    mark = Mark("" if repeat else label(measure), begin, end, colour)
+                    marks.setdefault((label(measure), *stretch), mark)
+        return list(marks.values())[:_MOST_MARKS]
+
+    def _chart(
+        self, title: str, layers: Sequence[Series | Band | Mark | Level], y: str = ""
+    ) -> Chart:
+        x_title = say("Date") if self.simulation.scenario.start else say("Day")
+        return Chart(title, x_title, y or say("People"), layers)
+
+
+def _position(variant: Variant, day: float) -> Position:
+    return variant.date(day) or day
+
+
+def _largest(variant: Variant, count: int) -> list[int]:
+    residents = variant.scenario.groups.people.sum(axis=1)
+    return sorted(np.argsort(-residents, kind="stable")[:count].tolist())
+
+
+def _gains(comparison: pd.DataFrame) -> Iterator[Table]:
+    if len(comparison) > 1:
+        yield _table(comparison[1:], ["scenario", *list(HEADINGS)[_OVERVIEW:]])
+
+
+def _ages(variants: Sequence[Variant]) -> Iterator[Block]:
+    rows: list[list[Cell]] = []
+    layers = []
+    for colour, variant in enumerate(variants):
+        groups, trajectory = variant.scenario.groups, variant.trajectory
+        if len(groups.ages) == 1:
+            continue
+        infected = median(trajectory.infected[:, -1].sum(axis=1))
+        attack = 100 * infected / groups.people.sum(axis=0)
+        dead = [trajectory.compartments[name][:, -1] for name in variant.scenario.course.graph.dead]
+        deaths = median(np.sum(dead, axis=(0, 2))) if dead else [None] * len(infected)
+        layers.append(Series(variant.name, list(groups.ages), attack, colour, "bars"))
+        rows += [
+            [variant.name, *row] for row in zip(groups.ages, infected, attack, deaths, strict=True)
+        ]
+    if rows:
+        rate = say("Infections per 100 people")
+        yield Chart(say("Infections by age"), say("Age"), rate, layers)
+        header = [HEADINGS["scenario"], say("Age"), HEADINGS["total_infected"], rate]
+        header += [HEADINGS["deaths"]] if any(row[-1] is not None for row in rows) else []
+        yield Table(header, [row[: len(header)] for row in rows])
+
+
+def _table(frame: pd.DataFrame, wanted: Sequence[str]) -> Table:
+    columns = [name for name in wanted if name in frame]
+    return Table([HEADINGS[name] for name in columns], frame[columns].round(2).to_numpy().tolist())
