@@ -1,0 +1,68 @@
+"""When a final size means little, and what was assumed in reaching one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hayari.forecasting.history import History
+from hayari.forecasting.outlook import Outlook
+from hayari.messages import say
+
+_FEW_CASES = 20
+_STEADY_WEEKS = 16
+_STEADY_RATIO = 1.5
+_WIDE_RATIO = 10  # between the ends of the wave's 90% range
+
+
+def cautions_about(outlook: Outlook, population: float | None) -> Iterator[str]:
+    history, cases = outlook.history, outlook.cases
+    low, high = history.wave_total + outlook.still_to_come[[2, -3]] / history.unit
+    if weeks := _steady_weeks(history):
+        yield say(
+            "The level has been steady for {weeks:week|weeks}, like an endemic disease and not a "
+            "wave, so a final size means little: rely on the weeks ahead.",
+            weeks=weeks,
+        )
+    elif history.wave_total < _FEW_CASES:
+        yield say("This wave has very few cases so far, so its final size means little.")
+    elif outlook.peak_passed < 0.5 and high > _WIDE_RATIO * low:
+        yield say(
+            "It is early in this wave, so a final size means little: it depends on what people "
+            "do next."
+        )
+    if cases.rate:
+        yield say(
+            "These are rates, so the final size is a sum of rates and not a number of people."
+        )
+    elif population and cases.total > population:
+        yield say(
+            "The cases already exceed the population of {population:,.0f}, so people must have "
+            "been infected twice and the forecast is not limited to it.",
+            population=population,
+        )
+
+
+def notes_about(outlook: Outlook) -> Iterator[str]:
+    history, cases = outlook.history, outlook.trusted
+    if len(history.wave) < len(history.by_day):
+        yield say(
+            "The current wave began about {day}. The final size includes the earlier waves.",
+            day=cases.label(history.wave_start),
+        )
+    if np.isnan(cases.counts[cases.ends >= history.wave_start]).any():
+        yield say("For the trend, missing counts were interpolated. No total includes them.")
+    if history.spacing_days > 10:
+        yield say(
+            "Reports are about {days:.0f} days apart, so the weeks ahead are rough.",
+            days=history.spacing_days,
+        )
+
+
+def _steady_weeks(history: History) -> int:
+    """For how many recent weeks the four quarters differ little beyond chance; 0 if they do."""
+    count = min(len(history.weeks), _STEADY_WEEKS) // 4 * 4
+    if count < (4 if history.daily else 8):
+        return 0
+    quarters = history.weeks[-count:].reshape(4, -1).sum(axis=1)
+    steady = np.sqrt(quarters.max()) <= np.sqrt(_STEADY_RATIO * quarters.min()) + 0.5
+    return count if steady and quarters.min() >= 5 else 0
