@@ -1,55 +1,127 @@
-"""Read a case file."""
+"""Read a case file as it is: `read_cases` for one series, `read_places` for every place."""
 
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
+from hayari.cases.choices import Choices, Moment
+from hayari.cases.opening import Opened, dated_sheets, open_records
+from hayari.cases.selection import Selection
 from hayari.cases.series import Cases
-from hayari.tables.numbers import to_numbers
-from hayari.tables.reading import read_table
+from hayari.cases.vintages import as_known, vintage_dates
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.tables.reading import Source, blamed_on
 
 
-def read_cases(path: str | Path, *, place: str | None = None, **options: Any) -> Cases:
-    """One series of a tidy file."""
-    places = read_places(path, **options)
-    return places[place] if place else next(iter(places.values()))
+class Places(dict[str, Cases]):
+    """Each place's cases. `skipped` gives the reason for each place that could not be read."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.skipped: dict[str, str] = {}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(
+            say("{place} was skipped. {reason}", place=place, reason=reason)
+            for place, reason in self.skipped.items()
+        )
 
 
-def read_places(path: str | Path, **options: Any) -> dict[str, Cases]:
-    """Every place's series of a tidy file."""
-    table = read_table(path)
-    key = next((name for name in table if name in ("location", "place", "state")), None)
-    groups = table.groupby(key) if key else [("", table)]
-    return {place: _series(rows, place or None, Path(path), options) for place, rows in groups}
+def read_cases(
+    path: Source,
+    *,
+    value: str | None = None,
+    place: str | None = None,
+    where: Mapping[str, str] | None = None,
+    date: str | None = None,
+    kind: str | None = None,
+    date_order: str | None = None,
+    sheet: str | None = None,
+    since: Moment | None = None,
+    until: Moment | None = None,
+    imported: str | None = None,
+    active: str | None = None,
+) -> Cases:
+    """Read one series from a CSV file, a workbook, standard input ("-") or a pandas frame.
+
+    Whatever is not given is worked out from the file, and said in the result's `notes`. Where the
+    file could be read in several ways, an `InputError` lists them.
+
+    Args:
+        value: The column to read, or a disease's label or heading; "rows" counts the rows.
+        place: The place to read; "total" adds all places up.
+        where: Keep only the rows with these texts in these columns.
+        date: The column of dates.
+        kind: "new" or "cumulative".
+        date_order: "dmy", "mdy" or "ymd", for dates such as 3/4/21.
+        sheet: The workbook's sheet.
+        since: The first date or day number to read.
+        until: The last one. Later rows have no effect on the result.
+        imported: The column of cases that were infected elsewhere.
+        active: The column of people who are currently ill.
+    """
+    keywords = {name: given for name, given in locals().items() if name != "path"}
+    with blamed_on(path):
+        return one_series(_open(path, keywords), path)
 
 
-def _series(rows: pd.DataFrame, place: str | None, path: Path, options: dict[str, Any]) -> Cases:
-    time = options.get("date") or next(name for name in rows if name in ("date", "day", "t"))
-    name = options.get("value") or next(n for n in rows.columns[::-1] if n != "imported")
-    dated = not rows[time].str.isdigit().all()
+def read_places(path: Source, **keywords: Any) -> Places:
+    """Read every place's series, as {place: Cases}. The keywords are those of `read_cases`.
 
-    def to_days(texts: Any) -> Any:
-        return np.array(texts, dtype="datetime64[D]" if dated else int).astype(np.int64)
+    A place that cannot be read is left out, and the result's `skipped` says why.
+    """
+    with blamed_on(path):
+        places = _every_series(_newest(_open(path, keywords)), path)
+        if "" in places:
+            raise InputError(say("The file names no places, so there is only one series to read."))
+    return places
 
-    rows = rows.assign(_day=to_days(list(rows[time]))).sort_values("_day")
-    rows = rows[~np.isnan(to_numbers(rows[name]))]
-    if options.get("since") is not None:
-        rows = rows[rows._day >= to_days(str(options["since"]))]
-    if options.get("until") is not None:
-        rows = rows[rows._day <= to_days(str(options["until"]))]
-    days, values = rows._day.to_numpy(), to_numbers(rows[name])
-    step = 7 if len(days) > 1 and not (np.diff(days) % 7).any() else 1
-    cumulative = (options.get("kind") or name) == "cumulative"
-    totals = values if cumulative else np.cumsum(values)
-    counts = np.diff(np.minimum.accumulate(totals[::-1])[::-1].clip(0), prepend=0)
-    extra = {
-        key: to_numbers(rows[options[key]]) for key in ("imported", "active") if key in options
-    }
-    counts = counts + extra.get("imported", 0)
-    if not cumulative:
-        grid = np.arange(days[0], days[-1] + 1, step)
-        counts, days = pd.Series(counts, days).reindex(grid).to_numpy(), grid
-    edges = np.r_[days[0] - step, days]
-    return Cases(edges, counts, dated, cumulative, name=name, place=place, source=path, **extra)
+
+def read_vintages(path: Source, **keywords: Any) -> dict[dt.date, Places]:
+    """The places as they were known on each date of an `as_of` column, if the file has one.
+
+    A file without places gives its series under "".
+    """
+    with blamed_on(path):
+        opened = _open(path, keywords)
+        return {
+            date: _every_series(replace(opened, records=as_known(opened.records, date)), path)
+            for date in vintage_dates(opened.records)
+        }
+
+
+def _open(path: Source, keywords: Mapping[str, Any]) -> Opened:
+    choices = Choices.of(keywords)
+    return open_records(dated_sheets(path, choices), choices)
+
+
+def _newest(opened: Opened) -> Opened:
+    return replace(opened, records=as_known(opened.records))
+
+
+def one_series(opened: Opened, path: Source) -> Cases:
+    selection = Selection(_newest(opened), by_place=opened.choices.place is not None)
+    return replace(selection.read(opened.choices.place), source=file_of(path))
+
+
+def _every_series(opened: Opened, path: Source) -> Places:
+    selection = Selection(opened, by_place=True)
+    places, first_error = Places(), None
+    for place in [opened.choices.place] if opened.choices.place else selection.places or [None]:
+        try:
+            cases = selection.read(place)
+            places[cases.place or ""] = replace(cases, source=file_of(path))
+        except InputError as error:
+            places.skipped[place or ""] = error.message
+            first_error = first_error or error
+    if first_error and not places:
+        raise first_error
+    return places
+
+
+def file_of(path: Source) -> Path | None:
+    return Path(path) if isinstance(path, str | Path) and path != "-" else None

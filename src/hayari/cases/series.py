@@ -36,6 +36,13 @@ class Cases(Result):
     source: Path | None = None
     notes: tuple[str, ...] = ()
 
+    @staticmethod
+    def from_frame(frame: pd.DataFrame, **keywords: Any) -> "Cases":
+        """Read a pandas frame as `read_cases` reads a file, with the same keywords."""
+        from hayari.cases.reading import read_cases
+
+        return read_cases(frame.to_frame() if isinstance(frame, pd.Series) else frame, **keywords)
+
     @property
     def ends(self) -> Ints:
         return self.edges[1:]
@@ -71,13 +78,15 @@ class Cases(Result):
 
     def head(self, periods: int) -> Self:
         """The series as it stood after its first periods."""
-        periods = int(np.flatnonzero(~np.isnan(self.counts[:periods]))[-1]) + 1
+        return self.part(slice(0, int(np.flatnonzero(~np.isnan(self.counts[:periods]))[-1]) + 1))
+
+    def part(self, periods: slice) -> Self:
         return replace(
             self,
-            edges=self.edges[: periods + 1],
-            counts=self.counts[:periods],
-            imported=None if self.imported is None else self.imported[:periods],
-            active=None if self.active is None else self.active[:periods],
+            edges=self.edges[periods.start : periods.stop + 1],
+            counts=self.counts[periods],
+            imported=None if self.imported is None else self.imported[periods],
+            active=None if self.active is None else self.active[periods],
         )
 
     def summary(self) -> list[str]:

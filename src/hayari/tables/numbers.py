@@ -1,12 +1,56 @@
 """Numbers as people write them."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from hayari.results import Floats
+from hayari.tables.text import narrow
+
+_MARKED = re.compile(
+    r"(?P<sign>[-+−▲△]?) ?(?P<digits>[.,]?\d[\d.,'’ ]*?(?:[eE][-+]?\d{1,2})?)"
+    r" ?(?:%|人|名|件|例|頭|羽|戸|명|건|cases?)?(?: ?(?:[*†‡]+|※\d?|\[\w\]))?",
+    re.ASCII,
+)
+# Groups are of three digits, or in India of two before the last.
+_FORM = r"(?:\d{{0,18}}|[1-9]\d{{0,2}}(?:[{group}'’ ]\d\d\d?){{0,4}}[{group}'’ ]\d{{3}})(?:[{point}]\d*)?(?:[eE].*)?"
+_WITH_POINT = re.compile(_FORM.format(group=",", point="."))
+_WITH_COMMA = re.compile(_FORM.format(group=".", point=","))
+_FROM_POINT = str.maketrans("", "", ",'’ ")
+_FROM_COMMA = str.maketrans(",", ".", ".'’ ")
+
+
+def readings(text: str) -> tuple[float, float]:
+    """A cell's value if a point marks decimals, and if a comma does. NaN where it has none."""
+    if text.isdecimal() and len(text) < 19:
+        return float(text), float(text)
+    found = _MARKED.fullmatch(narrow(text))
+    if not found:
+        return np.nan, np.nan
+    digits, sign = found["digits"], 1 if found["sign"] in ("", "+") else -1
+    return (
+        sign * float(digits.translate(_FROM_POINT)) if _WITH_POINT.fullmatch(digits) else np.nan,
+        sign * float(digits.translate(_FROM_COMMA)) if _WITH_COMMA.fullmatch(digits) else np.nan,
+    )
+
+
+def read_numbers(texts: Sequence[str], *, semicolons: bool = False) -> Floats:
+    """A column's distinct cells as numbers. The column as a whole decides what "1.234" means."""
+    point, comma = np.array([readings(text) for text in texts]).reshape(-1, 2).T
+    unread = np.isnan(point).sum() - np.isnan(comma).sum()
+    if unread:
+        return comma if unread > 0 else point
+    # Every mark stands before three digits. A point groups thousands if the cells without one are
+    # in the hundreds, or if the file comes from where commas mark decimals.
+    plain = point[point == comma]
+    grouped = (comma > point).any() and (semicolons or (plain >= 100).any())
+    return comma if grouped and not (plain >= 1000).any() else point
 
 
 def to_numbers(column: pd.Series) -> Floats:
     """A column of text as numbers, with NaN for each cell that holds none."""
-    text = column.str.normalize("NFKC").str.replace(",", "")
-    return np.asarray(pd.to_numeric(text, errors="coerce"), dtype=float)
+    codes, texts = pd.factorize(column.fillna("").astype(str))
+    numbers: Floats = read_numbers(list(texts), semicolons=column.attrs.get("semicolons", False))
+    return numbers.take(codes)

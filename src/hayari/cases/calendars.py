@@ -1,0 +1,227 @@
+"""A column of dates, weeks, months or day numbers as days."""
+
+import calendar
+import datetime as dt
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hayari.cases.choices import Ambiguous
+from hayari.cases.vocabulary import meanings
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.results import Floats
+from hayari.tables.cells import DATE, NUMBER, Column
+from hayari.tables.stamps import Stamp, full_year, read_stamps
+
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+_EXCEL_EPOCH = 25_569  # Excel's number for 1970-01-01
+_EXCEL_DAYS = (10_000, 80_000)  # 1927 to 2119
+_ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}  # where year, month and day stand
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """How a column tells time."""
+
+    name: str
+    dated: bool = True
+    lengths: dict[int, int] = field(
+        default_factory=dict
+    )  # of the period ending on a day, if stated
+    notes: tuple[str, ...] = ()
+
+    def label(self, day: float) -> dt.date | int:
+        return dt.date.fromordinal(_EPOCH + int(day)) if self.dated else int(day)
+
+
+@dataclass(frozen=True)
+class Style:
+    """What a cell alone does not say."""
+
+    order: str | None = None
+    mmwr: bool = False  # weeks run from Sunday, not from Monday as in ISO 8601 and Japan
+    weekly: bool = False  # 2021-04 is a week, not a month
+
+
+def read_days(column: Column, style: Style) -> tuple[Floats, Calendar]:
+    """Each row's day, or NaN, and the calendar. A week or a month stands for its last day."""
+    cells = [read_stamps(text) or _from_number(text, column.name) for text in column.labels]
+    stamps = [stamp for cell in cells for stamp in cell]
+    if column.share(NUMBER) > 0.5 and sum(map(bool, cells)) < len(cells) / 2:
+        return _counted_days(column, column.numbers)
+    if stamps and all(form == "week" and not numbers[0] for form, numbers in stamps):
+        weeks = np.array([cell[0].numbers[1] if cell else np.nan for cell in cells])
+        return _counted_days(replace(column, levels=("week",)), weeks[column.ids])
+    style = _settle(column, stamps, style)
+    first, last = np.array([_span(cell, style) for cell in cells]).T
+    if np.isnan(last).all() and any(map(lacks_year, stamps)):
+        raise InputError(
+            say(
+                'The dates in "{name}" have no year. Add a column of years, or a title line '
+                "with the year above the header.",
+                name=column.name,
+            )
+        )
+    stated = last > first
+    lengths = dict(
+        zip(
+            last[stated].astype(int).tolist(),
+            (last - first + 1)[stated].astype(int).tolist(),
+            strict=True,
+        )
+    )
+    return last[column.ids], Calendar(column.name, True, lengths, _notes(stamps, style))
+
+
+def holds_dates(column: Column) -> bool:
+    """Whether most cells are dates, weeks or months, written out or as numbers such as 20210401."""
+    if column.share(DATE) > 0.5:
+        return True
+    if not meanings(column.name) & {"date", "week", "day", "onset"} or meanings(column.name) & {
+        "cases",
+        "count",
+    }:
+        return False
+    labels = list(filter(None, column[:1000].labels))
+    return (
+        sum(bool(read_stamps(text) or _from_number(text, column.name)) for text in labels)
+        > len(labels) / 2
+    )
+
+
+def lacks_year(stamp: Stamp) -> bool:
+    return len(stamp.numbers) == 2 if stamp.form == "unordered" else not stamp.numbers[0]
+
+
+def read_day(text: str, timing: Calendar, style: Style) -> int | None:
+    """A day that the user typed, in the terms of the file."""
+    if not timing.dated:
+        return int(text) if text.removeprefix("-").isdecimal() and len(text) < 10 else None
+    stamps = read_stamps(text) or (_from_number(text, "") if len(text) == 8 else [])
+    orders = [style.order] if style.order else ["dmy", "mdy"]
+    days = {_span(stamps, replace(style, order=order))[1] for order in orders}
+    valid = [day for day in days if not np.isnan(day)]
+    return int(valid[0]) if len(valid) == 1 else None
+
+
+def _from_number(text: str, name: str) -> list[Stamp]:
+    """A date written as a number: 20210401, 202113 (a week), Excel's 44287, or Unix time."""
+    whole = text.partition(".")[0]
+    if not whole.isdecimal() or len(whole) > 13:
+        return []
+    number = int(whole)
+    if len(whole) == 8:
+        return [Stamp("day", (number // 10_000, number // 100 % 100, number % 100))]
+    if len(whole) == 6 and 1800 < number // 100 < 2200:
+        return [Stamp("pair", divmod(number, 100))]
+    if _EXCEL_DAYS[0] < number < _EXCEL_DAYS[1]:
+        day = number - _EXCEL_EPOCH
+    elif len(whole) in (10, 13):
+        day = int(whole[:10]) // 86_400
+    else:
+        return []
+    return [Stamp("day", dt.date.fromordinal(_EPOCH + day).timetuple()[:3])]
+
+
+def _counted_days(column: Column, numbers: Floats) -> tuple[Floats, Calendar]:
+    days = np.where((numbers % 1 == 0) & (np.abs(numbers) < 1e8), numbers, np.nan)
+    if "week" not in meanings(column.name):
+        return days, Calendar(column.name, dated=False)
+    note = say("The weeks have no year, so time is counted in days: week 1 ends on day 7.")
+    lengths = dict.fromkeys((7 * np.unique(days[~np.isnan(days)])).astype(int).tolist(), 7)
+    return 7 * days, Calendar(column.name, False, lengths, (note,))
+
+
+def _settle(column: Column, stamps: list[Stamp], style: Style) -> Style:
+    """Decide from the whole column what its cells leave open."""
+    pairs = [numbers for form, numbers in stamps if form == "pair"]
+    weekly = "week" in meanings(column.name) or any(number > 12 for _, number in pairs)
+    style = replace(style, weekly=weekly)
+    if long_years := [each for each in stamps if _is_week(each, style) and each.numbers[1] == 53]:
+        fits = [mmwr for mmwr in (False, True) if _valid(long_years, replace(style, mmwr=mmwr))]
+        style = replace(style, mmwr=fits[0]) if len(fits) == 1 else style
+    unordered = [stamp for stamp in stamps if stamp.form == "unordered"]
+    return replace(style, order=_order(column, unordered, style.order)) if unordered else style
+
+
+def _order(column: Column, stamps: list[Stamp], given: str | None) -> str:
+    """The order of day, month and year under which the most cells are dates."""
+    days = {order: _valid(stamps, Style(order)) for order in _ORDERS}
+    most = max(map(len, days.values()))
+    orders = [order for order in _ORDERS if len(days[order]) == most]
+    if given and given not in orders:
+        raise InputError(
+            say(
+                'The dates in "{name}" are not in the order {order}. Leave out --date-order.',
+                name=column.name,
+                order=given,
+            )
+        )
+    if given or not most:
+        return given or orders[0]
+    # Taking days for years scatters the dates over decades.
+    spans = {order: np.ptp(days[order]) for order in orders}
+    limit = max(3 * min(spans.values()), 366)
+    readings = {tuple(days[order]): order for order in orders if spans[order] <= limit}
+    if len(readings) == 1:
+        return readings.popitem()[1]
+    index = next(i for i, each in enumerate(zip(*readings, strict=True)) if len(set(each)) > 1)
+    problem = say(
+        'In "{name}", {text} could be any of {dates}.',
+        name=column.name,
+        text="/".join(map(str, stamps[index].numbers)),
+        dates=[Calendar("").label(each[index]) for each in readings],
+    )
+    raise Ambiguous(problem, "date_order", readings.values())
+
+
+def _valid(stamps: list[Stamp], style: Style) -> list[float]:
+    return [day for stamp in stamps if not np.isnan(day := _span([stamp], style)[1])]
+
+
+def _is_week(stamp: Stamp, style: Style) -> bool:
+    return stamp.form == "week" or (stamp.form == "pair" and style.weekly)
+
+
+def _span(cell: list[Stamp], style: Style) -> tuple[float, float]:
+    """The first and last day that a cell covers."""
+    with suppress(ValueError, OverflowError, IndexError):
+        start, end = cell[0], cell[-1]
+        if start.form == end.form == "day" and lacks_year(end):  # 2021年12月27日～1月2日
+            year = start.numbers[0] + (end.numbers[1] < start.numbers[1])
+            end = Stamp("day", (year, *end.numbers[1:]))
+        last = _bounds(end, style)[1]
+        first = last if lacks_year(start) else _bounds(start, style)[0]
+        if 1500 < first.year <= last.year < 2500:
+            return first.toordinal() - _EPOCH, last.toordinal() - _EPOCH
+    return np.nan, np.nan
+
+
+def _bounds(stamp: Stamp, style: Style) -> tuple[dt.date, dt.date]:
+    numbers = stamp.numbers
+    if _is_week(stamp, style):
+        from epiweeks import Week
+
+        week = Week(numbers[0], numbers[1], "cdc" if style.mmwr else "iso")
+        return week.startdate(), week.enddate()
+    if stamp.form in ("month", "pair"):
+        year, month = numbers
+        return dt.date(year, month, 1), dt.date(year, month, calendar.monthrange(year, month)[1])
+    if stamp.form == "unordered":
+        year, month, day = (numbers[index] for index in _ORDERS[style.order or "ymd"])
+        numbers = full_year(year), month, day
+    return dt.date(*numbers), dt.date(*numbers)
+
+
+def _notes(stamps: list[Stamp], style: Style) -> tuple[str, ...]:
+    if any(stamp.form == "unordered" for stamp in stamps):
+        return (say("Dates were read in the order {order}.", order=style.order),)
+    if not any(_is_week(stamp, style) for stamp in stamps):
+        return ()
+    if style.mmwr:
+        return (
+            say("Weeks were read as MMWR weeks, Sunday to Saturday, and dated by their last day."),
+        )
+    return (say("Weeks were read as ISO weeks, Monday to Sunday, and dated by their last day."),)

@@ -1,0 +1,110 @@
+"""What a file offers, and what would be read from it."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hayari.cases import periods
+from hayari.cases.choices import Ambiguous, Choices
+from hayari.cases.measures import values_offered
+from hayari.cases.opening import Opened, dated_sheets, open_records
+from hayari.cases.places import with_places
+from hayari.cases.reading import file_of, one_series
+from hayari.cases.series import Cases
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.results import Result, plain
+from hayari.tables.reading import Source, blamed_on
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Contents(Result):
+    """The choices on offer. Those that hang on an unmade choice, such as the sheet, are empty."""
+
+    source: Path | None
+    sheets: list[str]
+    dates: list[str]
+    values: list[str]
+    places: list[str]
+    keys: dict[str, list[str]]  # the texts that `where` can ask for, by column
+    first: dt.date | int | None = None
+    last: dt.date | int | None = None
+    step_days: int | None = None
+    cases: Cases | None = None  # what `read_cases` gives, or else
+    problem: InputError | None = None  # what it raises
+
+    def summary(self) -> list[str]:
+        span = say(
+            "The file runs from {first} to {last}, usually with {step:day|days} between reports.",
+            first=self.first,
+            last=self.last,
+            step=self.step_days or 0,
+        )
+        if self.cases:
+            return [span, say("This would be read. {cases}", cases=self.cases.summary())]
+        problem = say(
+            "Nothing would be read yet. {problem}", problem=self.problem and self.problem.message
+        )
+        return [problem] if self.first is None else [span, problem]
+
+    def to_dict(self) -> dict[str, Any]:
+        shown = {name: value for name, value in vars(self).items() if name != "source"}
+        cases, problem = self.cases and self.cases.to_dict(), self.problem and self.problem.message
+        return dict(plain(shown | {"cases": cases, "problem": problem}))
+
+    def to_frame(self) -> pd.DataFrame:
+        offers = {
+            "sheet": self.sheets,
+            "date": self.dates,
+            "value": self.values,
+            "place": self.places,
+        }
+        offers["where"] = [f"{name}={text}" for name, texts in self.keys.items() for text in texts]
+        rows = [(keyword, choice) for keyword, choices in offers.items() for choice in choices]
+        return pd.DataFrame(rows, columns=["option", "choice"])
+
+
+def inspect_file(path: Source, **keywords: Any) -> Contents:
+    """Look into a file. The keywords are those of `read_cases`."""
+    with blamed_on(path):
+        choices = Choices.of(keywords)
+        sheets = dated_sheets(path, choices)
+        contents = Contents(file_of(path), list(filter(None, sheets)), [], [], [], {})
+        try:
+            opened = open_records(sheets, choices)
+        except Ambiguous as problem:
+            dates = problem.candidates if problem.keyword == "date" else []
+            return replace(contents, dates=dates, problem=problem)
+    # A menu that has been chosen from still lists its other entries.
+    whole = open_records(sheets, replace(choices, where=None)) if choices.where else opened
+    contents = _with_offers(contents, whole)
+    try:
+        return replace(contents, cases=one_series(opened, path))
+    except InputError as problem:
+        return replace(contents, problem=problem)
+
+
+def _with_offers(contents: Contents, opened: Opened) -> Contents:
+    records = opened.records
+    by_place, key = with_places(records, None)
+    keys = {name: each for name, each in records.keys.items() if name != key}
+    dividing = {
+        name: sorted(each.labels)
+        for name, each in keys.items()
+        if each in records.dividers or len(each.labels) <= 50 and records.splits(each)
+    }
+    days = pd.unique(records.days)
+    days.sort()
+    return replace(
+        contents,
+        dates=opened.dates,
+        values=values_offered(records, apart=key),
+        places=list(filter(None, by_place.keys[key].labels)) if key else [],
+        keys=dividing,
+        first=records.calendar.label(days[0]),
+        last=records.calendar.label(days[-1]),
+        step_days=periods.usual_step(days),
+    )

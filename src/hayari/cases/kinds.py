@@ -1,0 +1,110 @@
+"""Tell new counts from cumulative ones: by name, by a twin column, or by how they move."""
+
+import numpy as np
+
+from hayari.cases.choices import Ambiguous
+from hayari.cases.records import Records
+from hayari.cases.vocabulary import UNKNOWN, meanings
+from hayari.messages import say
+from hayari.results import Floats
+from hayari.tables.cells import Column
+
+# The evidence that a step gives for cumulative counts, as a rough log likelihood ratio: new counts
+# fall in about a third of their steps, while cumulative ones fall seldom and by little.
+_RISE, _SLIGHT_FALL, _FALL, _DEEP_FALL = 0.37, -0.3, -1.0, -4.0
+_CUMULATIVE_ABOVE, _NEW_BELOW = 5.0, -1.5
+_MOST_TWINS = 30
+
+
+def is_cumulative(records: Records, column: Column) -> bool:
+    name = " ".join([*records.labels, column.name])
+    words = meanings(name)
+    series = [each for each in _each_series(records, column.numbers) if each.any()]
+    if "cumulative" in words:
+        steps = np.concatenate([[], *map(np.diff, series)])
+        if len(steps) > 10 and (steps < 0).mean() > 0.35 and _moves_like(series) == "new":
+            raise _ask(say('"{name}" is named as cumulative, but it falls often.', name=name))
+        return True
+    # With other words beside it, "new" may be New York's.
+    if words & {"new", "rolling"} and UNKNOWN not in words:
+        return False
+    kind = _twin_shows(records, column) or _moves_like(series)
+    if kind is None and words & {"new", "rolling"}:
+        return False
+    if kind is None and words == {"total", "cases"}:
+        return all((np.diff(each) >= 0).all() for each in series) or _too_few(name)
+    return _too_few(name) if kind is None else kind == "cumulative"
+
+
+def _too_few(name: str) -> bool:
+    raise _ask(
+        say(
+            '"{name}" seldom or never falls, so it could be new or cumulative counts. '
+            "The reports are too few to tell: at least 15 steady rises would show it.",
+            name=name,
+        )
+    )
+
+
+def _ask(problem: str) -> Ambiguous:
+    return Ambiguous(problem, "kind", ["new", "cumulative"])
+
+
+def _each_series(records: Records, numbers: Floats) -> list[Floats]:
+    order = records.order[numbers[records.order] >= 0]
+    return np.split(numbers[order], np.flatnonzero(np.diff(records.series[order])) + 1)
+
+
+def _moves_like(series: list[Floats]) -> str | None:
+    moving = [_without_typos(each) for each in series if np.ptp(each)]
+    if not moving:
+        return None if any(1 < len(each) < 5 for each in series) else "new"
+    evidence = [_evidence(each) for each in moving]
+    ending = sum(each[-1] for each in moving) / sum(each.max() for each in moving)
+    # Places rise together, so many short rises do not make up for a long one.
+    if min(sum(evidence), 1.5 * max(evidence)) > _CUMULATIVE_ABOVE and ending > 0.93:
+        return "cumulative"
+    return "new" if sum(evidence) < _NEW_BELOW or ending < 0.6 else None
+
+
+def _evidence(values: Floats) -> float:
+    before, steps = values[:-1], np.diff(values)
+    # The larger a new count, the less likely it is to repeat exactly.
+    repeat = np.log(np.sqrt(before.clip(9)) / 3)
+    falls = [steps > -0.02 * before, steps > -0.15 * before]
+    weights = np.select(
+        [steps > 0, steps == 0, *falls], [_RISE, repeat, _SLIGHT_FALL, _FALL], _DEEP_FALL
+    )
+    return float(weights.sum())
+
+
+def _without_typos(values: Floats) -> Floats:
+    """Leave out values far from both their neighbours, if such values are rare."""
+    before, value, after = values[:-2], values[1:-1], values[2:]
+    odd = (before <= after) & (before >= 10) & ((value > 3 * after) | (value < before / 3))
+    kept = np.r_[True, ~odd, values[-1] > values[-2] / 4 or len(values) < 15]
+    return values[kept] if np.count_nonzero(~kept) <= 1 + len(values) // 50 else values
+
+
+def _twin_shows(records: Records, column: Column) -> str | None:
+    for other in list(records.measures.values())[:_MOST_TWINS]:
+        if agreement(records, other, column) >= 0.8:
+            return "new"
+        if agreement(records, column, other) >= 0.8:
+            return "cumulative"
+    return None
+
+
+def agreement(records: Records, cumulative: Column, new: Column) -> float:
+    """The share of steps in which one column is the running total of another."""
+    order = records.order
+    steps, counts = np.diff(cumulative.numbers[order]), new.numbers[order][1:]
+    telling = (np.diff(records.series[order]) == 0) & (np.abs(steps) + np.abs(counts) > 0)
+    return float((steps == counts)[telling].mean()) if telling.sum() > 1 else 0
+
+
+def has_running_total(records: Records, name: str) -> bool:
+    """Whether another column accumulates these counts exactly, so that none can be unreported."""
+    reported = records.keep(~np.isnan(records.measures[name].numbers))
+    others = list(reported.measures.values())[:_MOST_TWINS]
+    return any(agreement(reported, other, reported.measures[name]) == 1 for other in others)

@@ -1,0 +1,62 @@
+"""The period that each report covers."""
+
+import numpy as np
+
+from hayari.results import Ints
+
+_STEADY = 3  # this many equal gaps in a row are a schedule, not missing reports
+
+
+def usual_step(days: Ints) -> int:
+    """The days between reports when none is missing."""
+    gaps = np.diff(days)
+    if not len(gaps):
+        return 1
+    if gaps.min() == 7 and not (gaps % 7).any():
+        return 7
+    return int(np.bincount(gaps).argmax())
+
+
+def report_lengths(days: Ints, stated: dict[int, int]) -> Ints:
+    """The days that each new count covers, unless the file states them.
+
+    Among daily or weekly reports, a gap means that reports are missing. Where gaps are the rule,
+    each count covers the time since the one before.
+    """
+    gaps, step = np.diff(days), usual_step(days)
+    regular = step in (1, 7) and np.count_nonzero(gaps == step) >= len(gaps) / 3
+    missing = (gaps % step == 0) & (regular or not (gaps % step).any() and step > 1)
+    missing &= ~_scheduled(gaps) & ~_closed_days(days, step)
+    later = np.where(missing, step, gaps)
+    lengths = np.r_[min(later[0], step) if len(later) else 1, later]
+    if stated:
+        lengths = np.array(
+            [stated.get(day, length) for day, length in zip(days.tolist(), lengths, strict=True)]
+        )
+    return np.minimum(lengths, np.r_[lengths[0], gaps])
+
+
+def _scheduled(gaps: Ints) -> np.ndarray:
+    """The weekly gaps of a series that was daily before or after."""
+    runs = np.cumsum(np.diff(gaps, prepend=0) != 0)
+    return np.asarray((np.bincount(runs)[runs] >= _STEADY) & (gaps == 7))
+
+
+def _closed_days(days: Ints, step: int) -> np.ndarray:
+    """The gaps that hold only weekdays on which there is never a report, such as Sundays."""
+    weekdays = np.bincount(days % 7, minlength=7)
+    if step != 1 or weekdays.max() < _STEADY + 1:
+        return np.zeros(len(days) - 1, bool)
+    open_so_far = np.cumsum(weekdays[np.arange(days[0], days[-1] + 1) % 7] > 0)
+    return np.asarray(np.diff(open_so_far[days - days[0]]) == 1)
+
+
+def edges_around(days: Ints, lengths: Ints) -> Ints:
+    """The edges of the reports' periods, and of the unreported periods between them."""
+    starts = days - lengths
+    edges = [days, starts]
+    for index in np.flatnonzero(starts[1:] > days[:-1]):
+        hole, length = starts[index + 1] - days[index], lengths[index + 1]
+        if hole % length == 0:
+            edges.append(np.arange(days[index], starts[index + 1], length))
+    return np.unique(np.concatenate(edges))

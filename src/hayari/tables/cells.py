@@ -1,0 +1,167 @@
+"""A sheet's cells as integer codes, so that each distinct text is stored and examined once."""
+
+import math
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.results import Floats, Ints
+from hayari.tables.numbers import read_numbers, readings
+from hayari.tables.stamps import read_stamps
+from hayari.tables.text import narrow, trim
+
+Codes = NDArray[np.int32]
+Mask = NDArray[np.bool_]
+
+BLANK, MISSING, NUMBER, DATE, TEXT = range(5)
+_NO_VALUE = re.compile(
+    r"[-‐‑–—―−ー.・*?:/_x× ]+|n[./]?[adr]\.?|nan|nat|null|none|missing|unknown|#[\w/]+[!?]?"
+    r"|[<≤] ?\d+|不明|欠測|未報告|未集計|非公表|調査中|確認中"
+)
+
+
+class Cells(dict[str, int]):
+    """Gives each text its code; 0 is the empty cell.
+
+    The many different numbers of a large file are kept as `figures`, under negative codes.
+    """
+
+    def __init__(self, *, semicolons: bool = False) -> None:
+        super().__init__({"": 0})
+        self.semicolons = semicolons
+        self.texts = [""]
+        self.figures: Floats = np.empty(0)
+        self._kinds = bytearray([BLANK])
+
+    def __missing__(self, raw: str) -> int:
+        text = trim(raw)
+        if text not in self:
+            self[text] = len(self.texts)
+            self.texts.append(text)
+            self._kinds.append(_kind(text))
+        self[raw] = self[text]
+        return self[text]
+
+    def encode(self, texts: Any) -> Codes:
+        return np.fromiter(map(self.__getitem__, texts), np.int32)
+
+    def text(self, code: int) -> str:
+        return self.texts[code] if code >= 0 else number_text(self.figures[~code])
+
+    def kinds(self, codes: Codes) -> NDArray[np.uint8]:
+        kinds: NDArray[np.uint8] = np.frombuffer(bytes(self._kinds), np.uint8)[codes.clip(0)]
+        kinds[codes < 0] = NUMBER
+        return kinds
+
+
+def number_text(number: float) -> str:
+    """A number as text that cannot be taken for another: 1.2340, since 1.234 may be 1234."""
+    text = f"{number:.15g}"
+    return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
+
+
+def _kind(text: str) -> int:
+    if not all(map(math.isnan, readings(text))):
+        return NUMBER
+    if _NO_VALUE.fullmatch(narrow(text).lower()):
+        return MISSING
+    return DATE if any(map(str.isdigit, text)) and read_stamps(text) else TEXT
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A sheet: a code for every row and column."""
+
+    cells: Cells
+    codes: Codes
+
+    def row(self, index: int) -> list[str]:
+        return [self.cells.text(code) for code in self.codes[index]]
+
+
+def check_area(rows: int, columns: int, size: int) -> None:
+    """Refuse a sheet that is nearly all padding, since it would cost far more than its bytes."""
+    if rows * columns > max(20_000_000, 2 * size):
+        raise InputError(
+            say(
+                "The sheet spans {rows:,} rows and {columns:,} columns, nearly all empty. "
+                "Delete the stray cells far from the table.",
+                rows=rows,
+                columns=columns,
+            )
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Cells under a header, whose rows are its `levels`."""
+
+    levels: tuple[str, ...]
+    cells: Cells = field(repr=False)
+    codes: Codes = field(repr=False)
+
+    def __getitem__(self, rows: Any) -> Self:
+        return replace(self, codes=self.codes[rows])
+
+    @property
+    def name(self) -> str:
+        return " / ".join(self.levels)
+
+    def text(self, row: int) -> str:
+        return self.cells.text(self.codes[row])
+
+    @cached_property
+    def kinds(self) -> NDArray[np.uint8]:
+        return self.cells.kinds(self.codes)
+
+    def share(self, kind: int) -> float:
+        """The share of this kind among the cells that hold something."""
+        filled = np.count_nonzero(self.kinds > MISSING)
+        return float(np.count_nonzero(self.kinds == kind) / max(filled, 1))
+
+    @property
+    def ids(self) -> Codes:
+        """Each cell's position in `labels`."""
+        return self._distinct[0]
+
+    @property
+    def labels(self) -> list[str]:
+        """The distinct texts, in order of appearance."""
+        return self._distinct[1]
+
+    @cached_property
+    def _distinct(self) -> tuple[Codes, list[str]]:
+        codes, bare = self.codes.copy(), self.codes < 0
+        if bare.any():
+            ids, figures = pd.factorize(self.cells.figures[~codes[bare]])
+            codes[bare] = self.cells.encode(map(number_text, figures))[ids]
+        ids, distinct = pd.factorize(codes)
+        return ids.astype(np.int32), [self.cells.texts[code] for code in distinct.tolist()]
+
+    def equals(self, label: str) -> Mask:
+        return np.asarray(self.ids == self.labels.index(label))
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """Each cell's number, or NaN."""
+        bare = self.codes < 0
+        written = self[~bare] if bare.any() else self
+        numbers = np.empty(len(bare))
+        numbers[bare] = self.cells.figures[~self.codes[bare]]
+        numbers[~bare] = read_numbers(written.labels, semicolons=self.cells.semicolons)[written.ids]
+        return numbers
+
+
+def combine(*ids: NDArray[np.integer[Any]]) -> Ints:
+    """Number the distinct combinations of several arrays of integers from 0."""
+    combined = np.zeros(len(ids[0]), np.int64)
+    for each in ids:
+        combined = pd.factorize((combined << 32) + each)[0]
+    return combined
