@@ -5,10 +5,11 @@ import re
 from itertools import pairwise
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from hayari.errors import InputError
 from hayari.messages import say
+from hayari.scenario.section import Section, Share
 
 Role = Literal["worker", "student", "homemaker"]
 Setting = Literal["home", "work", "school", "shop", "train"]
@@ -48,7 +49,8 @@ def minutes_of(span: str) -> range:
             return range(first, last)
     raise InputError(
         say(
-            '"{span}" is not a span of one day. Write it as "09:00-17:00", and split a night at 24:00.',  # noqa: E501
+            '"{span}" is not a span of one day. Write it as "09:00-17:00", and split a night '
+            "at 24:00.",
             span=span,
         )
     )
@@ -56,7 +58,7 @@ def minutes_of(span: str) -> range:
 
 def _one_place_at_a_time(day: dict[Role, dict[Setting, tuple[str, ...]]]) -> Any:
     for role, hours in day.items():
-        for setting in hours.keys() - _OPEN_TO[role]:
+        for setting in sorted(hours.keys() - _OPEN_TO[role]):
             raise InputError(
                 say(
                     'A {role} cannot be given hours in "{setting}". Choose from {settings}.',
@@ -70,7 +72,8 @@ def _one_place_at_a_time(day: dict[Role, dict[Setting, tuple[str, ...]]]) -> Any
             if later.start < earlier.stop:
                 raise InputError(
                     say(
-                        'A {role} cannot be at both "{one}" and "{other}". Change one, or remove it with [].',  # noqa: E501
+                        'A {role} cannot be at both "{one}" and "{other}". Change one, or '
+                        "remove it with [].",
                         role=role,
                         one=one,
                         other=other,
@@ -86,6 +89,17 @@ def _adds_up(shares: dict[Any, float]) -> Any:
             say("The shares add up to {total:.4g}. Make them add up to 1.", total=total)
         )
     return shares
+
+
+def _by_size(given: Any) -> dict[str, Any]:
+    """One size as a table of sizes. The keys are text, as they are in TOML."""
+    shares = given if isinstance(given, dict) else {given: 1.0}
+    for size in shares:
+        if not re.fullmatch(r"[1-9][0-9]{0,8}(\.0)?", str(size)):
+            raise InputError(
+                say('"{size}" is not a size. Give a whole number of people from 1.', size=size)
+            )
+    return {str(size).removesuffix(".0"): share for size, share in shares.items()}
 
 
 def _laid_over(defaults: dict[Any, Any]) -> BeforeValidator:
@@ -106,14 +120,9 @@ def _timetable(defaults: dict[Any, Any]) -> BeforeValidator:
 
 
 Key = TypeVar("Key")
-Shares = Annotated[dict[Key, Annotated[float, Field(ge=0, le=1)]], AfterValidator(_adds_up)]
-_Size = Annotated[int, Field(ge=1, le=1_000_000_000)]
+Shares = Annotated[dict[Key, Share], AfterValidator(_adds_up)]
 _Sizes = Annotated[
-    Shares[_Size],
-    BeforeValidator(
-        lambda given: {given: 1.0} if isinstance(given, int | float) else given,
-        json_schema_input_type=int | dict[str, float],
-    ),
+    Shares[str], BeforeValidator(_by_size, json_schema_input_type=int | dict[str, float])
 ]
 _Spans = Annotated[
     tuple[str, ...],
@@ -125,24 +134,21 @@ _Spans = Annotated[
 _Day = Annotated[dict[Role, dict[Setting, _Spans]], AfterValidator(_one_place_at_a_time)]
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", validate_default=True, use_attribute_docstrings=True
-    )
+_DEFAULT: Any = Field({}, validate_default=True)
 
 
-class Town(_Section):
+class Town(Section):
     """Who lives in the town, how large its places are, and when people are in them."""
 
     roles: Shares[Role] = {"worker": 0.7, "student": 0.15, "homemaker": 0.15}
     """The share of people in each role."""
     travel: Shares[Literal["walk", "car", "train"]] = {"walk": 0.2, "car": 0.4, "train": 0.4}
     """How workers and students commute. Only trains are shared with others."""
-    sizes: Annotated[dict[Setting, _Sizes], _laid_over(_SIZES)] = {}
+    sizes: Annotated[dict[Setting, _Sizes], _laid_over(_SIZES)] = _DEFAULT
     """The people in one place: a size, or the share of people in places of each size."""
-    weekday: Annotated[_Day, _timetable(_WEEKDAY)] = {}
+    weekday: Annotated[_Day, _timetable(_WEEKDAY)] = _DEFAULT
     """For each role, the hours spent in contact in each setting, such as "09:00-17:00"."""
-    weekend: Annotated[_Day, _timetable(_WEEKEND)] = {}
+    weekend: Annotated[_Day, _timetable(_WEEKEND)] = _DEFAULT
     """The same, for the weekend."""
     weekend_days: tuple[Weekday, ...] = ("Sat", "Sun")
     """Day 0 is a Monday, unless the scenario has a start date."""
@@ -150,7 +156,7 @@ class Town(_Section):
     """Record who infected whom in the first run, and count Rt from it."""
 
 
-class Hybrid(_Section):
+class Hybrid(Section):
     """How the hybrid engine passes from agents to equations."""
 
     method: Literal["pilot", "made"] = "pilot"

@@ -1,0 +1,1 @@
+"""The agent town: individuals with their own housemates, colleagues and fellow passengers."""

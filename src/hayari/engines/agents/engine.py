@@ -1,0 +1,95 @@
+"""The engine `agents`."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from hayari.engines.agents.layout import headcounts
+from hayari.engines.agents.ledger import COMPARTMENTS
+from hayari.engines.agents.outbreak import Outbreak
+from hayari.engines.agents.plan import Plan, plan_of, runs_at_once
+from hayari.engines.agents.policy import Orders, Policy
+from hayari.engines.agents.record import Run, TownRecord, run_from
+from hayari.engines.agents.tree import tree_of
+from hayari.engines.trajectory import Trajectory
+from hayari.messages import say
+from hayari.parallel import cores, map_parts
+from hayari.progress import Advance, progress
+from hayari.scenario.scenario import Scenario
+
+_PEOPLE_A_PART = 500_000
+_RUNS_A_PART = 20
+
+
+class Agents:
+    """One run of a scenario's town under its measures."""
+
+    def __init__(self, plan: Plan, number: int, advance: Advance) -> None:
+        self.plan, self.number, self.advance = plan, number, advance
+        self.outbreak = Outbreak(
+            plan, plan.size, [number], advance, tree=plan.town.tree and not number
+        )
+        self.outbreak.place(plan.initial)
+        self.policy = Policy(plan.scenario)
+        self.history: list[Orders] = []  # each with the day until which it did hold
+
+    def go_to(self, day: int) -> None:
+        while self.outbreak.day < day:
+            orders = self.policy.orders(self.outbreak.day, self.outbreak.ledger)
+            self.history.append(orders._replace(until=min(orders.until, day)))
+            self.outbreak.follow(self.history[-1])
+
+    def finish(self) -> Run:
+        self.go_to(self.plan.scenario.days)
+        self.policy.orders(self.outbreak.day, self.outbreak.ledger)
+        finished = run_from(self.outbreak.ledger, self.policy.in_force)
+        return finished._replace(
+            tree=tree_of(self.outbreak) if len(self.outbreak.state.tree) else None
+        )
+
+
+def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
+    return run_all(scenario, Agents.finish, cluster)
+
+
+def run_all(
+    scenario: Scenario,
+    finish: Callable[[Agents], Run],
+    cluster: str | None,
+    method: str | None = None,
+) -> Trajectory:
+    """Start each run with agents, and leave the rest to `finish`."""
+    plan, numbers = plan_of(scenario), range(scenario.run_count)
+    at_once = runs_at_once(plan)
+    a_part = int(np.clip(_PEOPLE_A_PART // plan.size, 1, _RUNS_A_PART))
+    parts = map_parts(
+        partial(_run_part, plan, finish),
+        [numbers[first : first + a_part] for first in numbers[::a_part]],
+        say("Simulating"),
+        cluster=cluster,
+        at_once=at_once if cluster or at_once < cores() else None,
+    )
+    runs = [each for part in parts for each in part]
+    people = np.array([each.people for each in runs])[:, :, None, None]
+    names = scenario.course.graph.compartments
+    return Trajectory(
+        compartments={name: people[..., COMPARTMENTS.index(name)] for name in names},
+        infected=np.array([each.infected for each in runs])[:, :, None, None],
+        in_force=np.array([each.in_force for each in runs]),
+        town=TownRecord(
+            plan.r0,
+            plan.transmission_per_minute,
+            headcounts(plan.town, plan.size),
+            daily=np.mean([each.daily for each in runs], axis=0),
+            totals=np.mean([each.totals for each in runs], axis=0),
+            tree=runs[0].tree,
+            method=method,
+            switches=[each.switch for each in runs if each.switch],
+        ),
+    )
+
+
+def _run_part(plan: Plan, finish: Callable[[Agents], Run], numbers: range) -> list[Run]:
+    with progress(say("Simulating"), len(numbers) * plan.scenario.days) as advance:
+        return [finish(Agents(plan, number, advance)) for number in numbers]

@@ -1,0 +1,154 @@
+"""Who belongs where, computed when asked and never stored.
+
+People are numbered so that the members of every setting are one stretch of numbers:
+
+    workers ............ | students .......... | homemakers
+             | train riders ....... |
+
+A setting shuffles its members into seats, and a place is a stretch of seats. The shuffle can be run
+both ways, so a person's colleagues are found with a few look-ups in tables of about √n numbers.
+Building a town therefore costs next to nothing, and meeting someone seldom misses the cache.
+"""
+
+from collections.abc import Mapping
+from itertools import accumulate, pairwise, starmap
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hayari.engines.agents.lowlevel import i64, inlined, u32
+from hayari.results import Ints
+from hayari.scenario.town import ROLES, SETTINGS, Town
+
+WORKER = ROLES.index("worker")
+HOME, WORK, SCHOOL, SHOP, TRAIN = range(len(SETTINGS))
+# More shuffles put people in line: everyone to be the first cases, and each role for vaccination.
+FIRST_CASES, VACCINATION = len(SETTINGS), len(SETTINGS) + 1
+
+Counts = NDArray[np.uint32]
+
+
+class Layout(NamedTuple):
+    first_student: int
+    first_homemaker: int
+    first: Counts  # by shuffle: its first member
+    members: Counts  # by shuffle: how many it has
+    bits: int  # a shuffle arranges its members in rows of 2**bits
+    shifts: Counts  # by shuffle: three rounds' shifts and the columns' heights, by row or column
+    starts: Counts  # by setting and size of place: the first seat in places of that size
+    sizes: Counts  # likewise: the size
+
+
+def headcounts(town: Town, size: int) -> Ints:
+    """The people in each role."""
+    shares = np.cumsum([0, *(town.roles.get(role, 0) for role in ROLES)])
+    return np.diff(np.rint(size * shares / shares[-1]).astype(np.int64))
+
+
+def membership(town: Town, size: int) -> list[range]:
+    """The members of each setting."""
+    workers, students, _ = headcounts(town, size).tolist()
+    riding = town.travel.get("train", 0) / sum(town.travel.values())
+    riders = range(workers - round(riding * workers), workers + round(riding * students))
+    return [range(size), range(workers), range(workers, workers + students), range(size), riders]
+
+
+def members_by_role(town: Town, size: int) -> Ints:
+    """How many of each role belong to each setting: [setting, role]."""
+    bounds = np.cumsum([0, *headcounts(town, size)])
+    return np.diff([bounds.clip(each.start, each.stop) for each in membership(town, size)])
+
+
+def places(shares: Mapping[str, float], members: int) -> list[tuple[int, int]]:
+    """Each size of place and the people in such places. Those left over share one last place."""
+    found, seated, wanted = [], 0, 0.0
+    for size in sorted(map(int, shares), reverse=True):
+        wanted += members * shares[str(size)] / sum(shares.values())
+        count = min(max(round((wanted - seated) / size), 0), (members - seated) // size)
+        found.append((size, count * size))
+        seated += count * size
+    found.append((members - seated, members - seated))
+    return [(size, people) for size, people in found if people]
+
+
+def lay_out(town: Town, size: int, random: np.random.Generator) -> Layout:
+    roles = starmap(range, pairwise(accumulate(headcounts(town, size).tolist(), initial=0)))
+    groups = [*membership(town, size), range(size), *roles]
+    bits = ((size - 1).bit_length() + 1) // 2
+    by_setting = [places(town.sizes[name], len(groups[at])) for at, name in enumerate(SETTINGS)]
+    starts = np.full((len(SETTINGS), max(map(len, by_setting))), size, np.uint32)
+    sizes = np.ones_like(starts)
+    for setting, kinds in enumerate(by_setting):
+        sizes[setting, : len(kinds)] = [each for each, _ in kinds]
+        starts[setting, : len(kinds)] = np.cumsum([0, *(people for _, people in kinds)])[:-1]
+    return Layout(
+        first_student=groups[SCHOOL].start,
+        first_homemaker=groups[SCHOOL].stop,
+        first=np.array([group.start for group in groups], np.uint32),
+        members=np.array([len(group) for group in groups], np.uint32),
+        bits=bits,
+        shifts=np.array([_shifts(len(group), bits, random) for group in groups], np.uint32),
+        starts=starts,
+        sizes=sizes,
+    )
+
+
+def _shifts(members: int, bits: int, random: np.random.Generator) -> list[Ints]:
+    """A shuffle turns each column, scrambles each full row, and turns each column again."""
+    index = np.arange(1 << bits)
+    height = (members - index + index[-1]) >> bits
+    first, last = (random.random((2, len(index))) * height).astype(np.int64) << bits
+    scramble = random.integers(len(index), size=len(index)) * (index < members >> bits)
+    return [first, scramble, last, height << bits]
+
+
+@inlined
+def role_of(layout: Layout, person: int) -> int:
+    return int(person >= layout.first_student) + int(person >= layout.first_homemaker)
+
+
+@inlined
+def is_member(layout: Layout, setting: int, person: int) -> bool:
+    return u32(person - layout.first[setting]) < u32(layout.members[setting])
+
+
+@inlined
+def _turn(layout: Layout, shuffle: int, turn: int, number: int, back: bool) -> int:
+    column = u32(number & ((1 << layout.bits) - 1))
+    shift, height = layout.shifts[shuffle, turn, column], layout.shifts[shuffle, 3, column]
+    # Going below zero wraps to a huge number, so the smaller one is right, without a branch.
+    turned = u32(number - shift if back else number + shift)
+    return min(turned, u32(turned + height if back else turned - height))
+
+
+@inlined
+def seat_of(layout: Layout, shuffle: int, person: int) -> int:
+    number = _turn(layout, shuffle, 0, person - layout.first[shuffle], False)
+    number ^= layout.shifts[shuffle, 1, u32(number >> layout.bits)]
+    return _turn(layout, shuffle, 2, number, False)
+
+
+@inlined
+def person_in(layout: Layout, shuffle: int, seat: int) -> int:
+    number = _turn(layout, shuffle, 2, seat, True)
+    number ^= layout.shifts[shuffle, 1, u32(number >> layout.bits)]
+    return u32(_turn(layout, shuffle, 0, number, True) + layout.first[shuffle])
+
+
+@inlined
+def place_of(layout: Layout, setting: int, seat: int) -> tuple[int, int]:
+    """The first seat and the size of the place that a seat is in."""
+    kind = 0
+    for later in range(1, layout.starts.shape[1]):
+        kind += seat >= layout.starts[setting, later]
+    size = layout.sizes[setting, u32(kind)]
+    return i64(seat) - u32(seat - layout.starts[setting, u32(kind)]) % size, size
+
+
+@inlined
+def other_seat(layout: Layout, setting: int, seat: int, luck: int) -> int:
+    """Another seat in the same place, picked by 32 random bits. The same, if there is no other."""
+    first, size = place_of(layout, setting, seat)
+    other = first + ((i64(luck) * (size - 1)) >> 32)
+    return other + ((other >= seat) & (size > 1))

@@ -1,0 +1,99 @@
+"""What the measures in force do to contacts. Keeping someone away loses their contacts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hayari.engines.agents import chance
+from hayari.engines.agents.layout import (
+    HOME,
+    TRAIN,
+    WORK,
+    WORKER,
+    person_in,
+    place_of,
+    role_of,
+    seat_of,
+)
+from hayari.engines.agents.lowlevel import Records, inlined, loop, u32
+from hayari.engines.agents.world import State, World
+from hayari.results import Floats
+from hayari.scenario.measures import IsolateCases, Measure, QuarantineHouseholds
+from hayari.scenario.town import MINUTES_A_DAY, SETTINGS
+
+Tracing = IsolateCases | QuarantineHouseholds
+# A found case, or its whole household, stays away from `start` to `stop` minutes after onset.
+_STAY = np.dtype([("share", "f8"), ("start", "f8"), ("stop", "f8"), ("household", "?")], align=True)
+
+
+class Restrictions(NamedTuple):
+    factors: Floats  # on the contacts of each setting
+    telework: float
+    stays: Records
+
+
+def restrictions_of(measures: Sequence[Measure]) -> Restrictions:
+    factors, telework, stays = np.ones(len(SETTINGS)), 0.0, []
+    for measure in measures:
+        if measure.kind == "reduce-contacts":
+            factors[[measure.setting in (None, "all", name) for name in SETTINGS]] *= 1 - measure.by
+        elif measure.kind == "telework":
+            telework = max(telework, measure.share)
+        elif isinstance(measure, Tracing):
+            start = measure.delay_days * MINUTES_A_DAY
+            stop = start + getattr(measure, "quarantine_days", np.inf) * MINUTES_A_DAY
+            stays.append((measure.share, start, stop, measure.kind == "quarantine-households"))
+    return Restrictions(factors, telework, np.array(stays, _STAY))
+
+
+def streams_of(measures: Sequence[Measure]) -> list[float]:
+    """Enough streams of contacts for any mix of these measures. See `World.streams`."""
+    raising = [each for each in measures if each.kind == "reduce-contacts" and each.by < 0]
+    return [1, restrictions_of(raising).factors.max() - 1] if raising else [1]
+
+
+@loop
+def keep_apart(world: World, state: State, rules: Restrictions, count: int) -> int:
+    """Drop the contacts in which either person is staying away."""
+    kept = 0
+    for contact in state.batch[:count]:
+        state.batch[u32(kept)] = contact
+        kept += not (
+            _stays_away(world, state, rules, contact.source, contact)
+            or _stays_away(world, state, rules, contact.person, contact)
+        )
+    return kept
+
+
+@loop
+def _stays_away(
+    world: World, state: State, rules: Restrictions, person: int, contact: np.record
+) -> bool:
+    layout, setting = world.layout, contact.setting
+    if (
+        setting in (WORK, TRAIN)
+        and role_of(layout, person) == WORKER
+        and chance.happens(world.key, person, chance.TELEWORK, rules.telework)
+    ):
+        return True
+    for stay in rules.stays:
+        if not stay.household:
+            if _is_found(world, state, stay, person, contact.minute):
+                return True
+        elif setting != HOME:
+            first, size = place_of(layout, HOME, seat_of(layout, HOME, person))
+            for seat in range(first, first + size):
+                if _is_found(world, state, stay, person_in(layout, HOME, seat), contact.minute):
+                    return True
+    return False
+
+
+@inlined
+def _is_found(world: World, state: State, stay: np.record, person: int, minute: int) -> bool:
+    onset = np.int64(state.onsets[person]) - 1
+    return bool(
+        onset >= 0
+        and stay.start <= minute - onset < stay.stop
+        and chance.happens(world.key, person, chance.FOUND, stay.share)
+    )

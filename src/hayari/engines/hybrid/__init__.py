@@ -1,0 +1,1 @@
+"""Agents at first, and differential equations from a switch day on."""

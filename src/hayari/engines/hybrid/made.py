@@ -1,0 +1,45 @@
+"""MADE as Toyosaka and Hirose published it: one SEIR, with rates frozen at the switch."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hayari.engines.agents.ledger import E, I, R, S
+from hayari.engines.hybrid.equations import Stages, solve_day
+from hayari.results import Floats
+
+# The paper averages over "a relatively stable period". Ours is the days on which the infectious
+# are at least this share of the most seen so far, since ratios of small counts are wild.
+_STABLE = 0.25
+_SEIR = [S, E, I, R]
+
+
+class Rates(NamedTuple):
+    infection: float  # λ
+    onset: float  # σ
+    removal: float  # γ
+
+
+def difference_estimates(people: Floats) -> Rates | None:
+    """Equation (2), averaged over the stable days of [day, compartment]. None if there are none."""
+    susceptible, exposed, infectious, _ = people[:-1, _SEIR].T
+    change = np.diff(people, axis=0).T
+    stable = (susceptible * exposed * infectious > 0) & (infectious >= _STABLE * infectious.max())
+    if not stable.any():
+        return None
+    return Rates(
+        infection=np.mean(-change[S, stable] / (susceptible * infectious)[stable]),
+        onset=np.mean((-change[E] - change[S])[stable] / exposed[stable]),
+        removal=np.mean(change[R, stable] / infectious[stable]),
+    )
+
+
+def continued(people: Floats, day: int, rates: Rates) -> Floats:
+    """The agents' counts up to a day, and SEIR's from then on."""
+    counts, state = people.copy(), np.array([people[day, _SEIR]])
+    stages = Stages(np.array([rates.onset, rates.removal]), latent=1)
+    mixing, nobody = np.array([[rates.infection]]), np.zeros((2, 1))
+    for row in counts[day + 1 :]:
+        solve_day(state, stages, mixing, nobody)
+        row[S : R + 1] = state
+    return counts
