@@ -82,9 +82,7 @@ def rt():
 
     ours, _ = timed(lambda: hayari.estimate_rt(cases, generation_weights=weights).to_frame(), 50)
     theirs, _ = timed(peer, 50)
-    print(
-        f"Rt: {ours * 1e3:.1f} ms, epyestim {theirs * 1e3:.1f} ms: {theirs / ours:.1f} times faster"
-    )
+    print(f"Rt: {ours:.4f} s, epyestim {theirs:.4f} s: {theirs / ours:.1f} times faster")
 
 
 def run(*arguments):

@@ -55,8 +55,10 @@ def figure(chart: Chart | Heatmap, language: Language) -> Json:
 
 
 def _traces(chart: Chart, language: Language) -> list[Json]:
-    bands = [_band(each, language) for each in chart.layers if isinstance(each, Band)]
-    return bands + [_series(each, language) for each in chart.layers if isinstance(each, Series)]
+    bands = [each for each in chart.layers if isinstance(each, Band)]
+    return [_band(band, bands[:index], language) for index, band in enumerate(bands)] + [
+        _series(each, language) for each in chart.layers if isinstance(each, Series)
+    ]
 
 
 def _lay_out(layout: Json, chart: Chart, language: Language) -> None:
@@ -79,12 +81,19 @@ def _lay_out(layout: Json, chart: Chart, language: Language) -> None:
         layout["xaxis"] |= {"tickformat": _DATE_TICKS[language], "hoverformat": "%Y-%m-%d"}
     layout["yaxis"] |= {"exponentformat": "none", "separatethousands": True, "ticklabelstandoff": 4}
     if chart.log_y:
-        layout["yaxis"] |= {"type": "log", "minorloglabels": "complete", "tickformat": ",~r"}
-        layout["yaxis"]["nticks"] = 8
+        layout["yaxis"] |= {"type": "log", "tickformat": ",~r", "dtick": _log_tick(drawn)}
+        layout["yaxis"]["minorloglabels"] = "complete"
     else:
         layout["yaxis"]["rangemode"] = "tozero"
     if chart.y_top is not None:
         layout["yaxis"]["autorangeoptions"] = {"clipmax": chart.y_top}
+
+
+def _log_tick(drawn: list[Series | Band]) -> str | int:
+    """Ticks at 1, 2 and 5 or, where those would crowd, at each power of ten."""
+    values = np.concatenate([_rounded(e.y if isinstance(e, Series) else e.high) for e in drawn])
+    values = values[values > 0]
+    return 1 if values.size and values.max() > 1000 * values.min() else "D2"
 
 
 def _series(series: Series, language: Language) -> Json:
@@ -105,10 +114,12 @@ def _series(series: Series, language: Language) -> Json:
     }
 
 
-def _band(band: Band, language: Language) -> Json:
+def _band(band: Band, beneath: list[Band], language: Language) -> Json:
     """One closed outline for each unbroken stretch, so that a gap stays a gap."""
     x, low, high = _positions(band.x, language), _rounded(band.low), _rounded(band.high)
     known = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
+    # Darker inside another band, so that the legend tells the two apart.
+    inner = any(each.colour == band.colour and np.array_equal(each.x, band.x) for each in beneath)
     xs: list[Any] = []
     ys: list[float | None] = []
     for stretch in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
@@ -120,7 +131,7 @@ def _band(band: Band, language: Language) -> Json:
         "y": ys,
         "mode": "none",
         "fill": "toself",
-        "fillcolor": _colour(band.colour, 0.18),
+        "fillcolor": _colour(band.colour, 0.3 if inner else 0.15),
         "hoverinfo": "skip",
         "showlegend": bool(band.name),
     }

@@ -13,6 +13,8 @@ from hayari.output.document import Band, Chart, Mark, Series
 def subject(cases: Cases) -> str:
     """The place and the series or, where there is no place, the file."""
     where = cases.place or (cases.source.stem if cases.source else None)
+    if where and cases.name.lower() in ("cases", "count", "cumulative", "value"):
+        return where
     return f"{where} ({cases.name})" if where else cases.name
 
 

@@ -1,0 +1,75 @@
+"""`hayari forecast`."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hayari.cli.options import CaseFile, Delivery, Forecasting, Reading
+from hayari.errors import InputError
+from hayari.messages import say
+
+
+def _hub(text: str, **settings: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel="Forecast hubs", **settings)
+
+
+@dataclass(frozen=True)
+class Hub:
+    hubverse: Annotated[Path | None, _hub("Write hubverse model output.", metavar="FILE")] = None
+    target: Annotated[str, _hub("The target's name there.", metavar="NAME")] = "wk inc cases"
+    reference_date: Annotated[
+        dt.datetime | None,
+        _hub("Horizon 0.", formats=["%Y-%m-%d"], metavar="DATE", show_default="the first week"),
+    ] = None
+
+
+def forecast(
+    file: CaseFile,
+    population: Annotated[
+        str | None,
+        typer.Option(metavar="N|TABLE", help="The number at risk; with --all-places, a table."),
+    ] = None,
+    all_places: Annotated[
+        bool, typer.Option("--all-places", help="Forecast every place in the file.")
+    ] = False,
+    *,
+    options: Forecasting,
+    reading: Reading,
+    hub: Hub,
+    delivery: Delivery,
+) -> None:
+    """Forecast the final size, the peak and the weeks ahead."""
+    import hayari
+    from hayari.cli.deliver import deliver
+    from hayari.output.hubverse import hubverse_csv
+
+    result: Any
+    if all_places:
+        places = hayari.read_places(file, **reading.keywords())
+        result = hayari.forecast_places(places, population=population, **options.keywords())
+    else:
+        cases = hayari.read_cases(file, **reading.keywords())
+        result = hayari.forecast(cases, population=head_count(population), **options.keywords())
+        # Typed by hand, a population just below the count is more likely a slip than reinfection.
+        result.assumptions.check(cases, reinfection=False)
+    reference_date = hub.reference_date and hub.reference_date.date()
+    extra = {hub.hubverse: hubverse_csv(result, hub.target, reference_date)} if hub.hubverse else {}
+    deliver(result, delivery, extra)
+
+
+def head_count(text: str | None) -> float | None:
+    if text is None:
+        return None
+    try:
+        return float(re.sub(r",(?=\d{3}(,|$))", "", text))
+    except ValueError:
+        raise InputError(
+            say(
+                '--population "{text}" is not a number. A table of populations needs --all-places.',
+                text=text,
+            )
+        ) from None

@@ -1,0 +1,221 @@
+"""Replaying a series: what would each method have said, and how good was it?"""
+
+import datetime as dt
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from hayari.cases.series import Cases
+from hayari.checkpoints import Checkpoint
+from hayari.errors import InputError
+from hayari.estimators.incomplete import trusted
+from hayari.forecasting.forecast import forecast
+from hayari.forecasting.history import periods_needed
+from hayari.forecasting.methods import METHODS
+from hayari.forecasting.scoring import MEDIAN, covers, interval_scores, naive_forecast
+from hayari.messages import say
+from hayari.parallel import map_parts
+from hayari.results import LEVELS, Floats, Ints, Result, plain
+
+_METHODS = ("hayari", "baseline", *reversed(METHODS))
+_COVERAGES = (50, 90)
+_MOST_DAILY_ROUNDS = 60
+_FEWEST_TO_JUDGE = 10
+
+
+@dataclass(frozen=True)
+class Round:
+    """What was forecast from the data up to one day."""
+
+    last_day: int
+    final_size: Floats
+    weeks_ahead: dict[str, Floats]  # for each method that gave a forecast: weeks × quantiles
+
+    @classmethod
+    def of(cls, past: Cases, outcome: Mapping[str, Floats]) -> Self:
+        weeks_ahead = {method: outcome[method] for method in _METHODS if method in outcome}
+        return cls(int(past.ends[-1]), outcome["final_size"], weeks_ahead)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Result):
+    cases: Cases  # the newest series, which is the truth
+    rounds: list[Round]
+    notes: list[str]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each forecast of a week whose count is known."""
+        return self._scores.copy()
+
+    @cached_property
+    def _scores(self) -> pd.DataFrame:
+        scores = pd.concat(
+            [self._score(each, method) for each in self.rounds for method in each.weeks_ahead]
+        ).dropna(subset="observed")
+        baseline = scores[scores.method == "baseline"][["last", "week", "wis"]]
+        return scores.merge(baseline.rename(columns={"wis": "baseline_wis"}))
+
+    def _score(self, played: Round, method: str) -> pd.DataFrame:
+        quantiles = played.weeks_ahead[method]
+        weeks = np.arange(1, len(quantiles) + 1)
+        truth = weekly_counts(self.cases, played.last_day + 7 * weeks)
+        gives_intervals = method in ("hayari", "baseline")
+        return pd.DataFrame(
+            {
+                "method": method,
+                "last": self.cases.labels(np.full(len(weeks), played.last_day)),
+                "week": weeks,
+                "end": self.cases.labels(played.last_day + 7 * weeks),
+                "observed": truth,
+                "median": quantiles[:, MEDIAN],
+                "error": np.abs(quantiles[:, MEDIAN] - truth),
+                **interval_scores(quantiles, truth),
+                **{
+                    f"cover{width}": covers(quantiles, truth, width)
+                    * (1.0 if gives_intervals else np.nan)
+                    for width in _COVERAGES
+                },
+            }
+        )
+
+    def mean_scores(self, *by: str) -> pd.DataFrame:
+        """Each method's means. `relative_wis` compares it with the baseline on the same weeks."""
+        groups = self._scores.groupby(["method", *by], sort=False)
+        means = groups[list(self._scores.loc[:, "error":])].mean()
+        means.insert(0, "relative_wis", means.wis / means.pop("baseline_wis").replace(0, np.nan))
+        means.insert(0, "forecasts", groups.size())
+        return means.reset_index()
+
+    def summary(self) -> list[str]:
+        ours = self.mean_scores().set_index("method").loc["hayari"]
+        rounds = self._scores["last"].nunique()
+        lines = [
+            say(
+                "In {rounds:replayed forecast|replayed forecasts}, hayari's error (WIS) was "
+                "{ratio:.2f} times that of repeating the last week. Below 1 is better.",
+                rounds=rounds,
+                ratio=ours.relative_wis,
+            )
+            if np.isfinite(ours.relative_wis)
+            else say("The weekly count never changed, so repeating the last week was exact."),
+            say(
+                "Its 50% intervals held the true count {half:.0%} of the time, and its 90% "
+                "intervals {most:.0%}.",
+                half=ours.cover50,
+                most=ours.cover90,
+            ),
+        ]
+        if self.rounds[-1].last_day - self.rounds[0].last_day < 7 * _FEWEST_TO_JUDGE:
+            lines.append(say("These forecasts span few weeks, so chance plays a large part."))
+        return lines
+
+    def to_dict(self) -> dict[str, Any]:
+        by_week = self.mean_scores("week").set_index("method")
+        methods = self.mean_scores().set_index("method").to_dict("index")
+        for method, scores in methods.items():
+            scores["by_week"] = by_week.loc[[method]].to_dict("records")
+        fields = {"cases": self.cases.to_dict(), "rounds": self._scores["last"].nunique()}
+        return dict(plain(fields | {"methods": methods, "notes": self.notes}))
+
+
+def backtest(
+    cases: Cases | Mapping[dt.date, Cases],
+    *,
+    cluster: str | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    **options: Any,
+) -> Backtest:
+    """Forecast from each past day, and score the weeks ahead against what then happened.
+
+    Given data vintages, {date published: the series as it then stood}, each is forecast in turn
+    and the newest is the truth. `options` are those of `forecast`. Finished rounds are saved to
+    the `checkpoint` file, and a later call resumes from it.
+    """
+    if isinstance(cases, Cases):
+        newest, pasts = cases, _replay(cases)
+        note = say(
+            "The replay cuts today's series short, so it has corrections that nobody had at the "
+            "time. A file of data vintages (an as_of column) gives a fairer test."
+        )
+    else:
+        *pasts, newest = (cases[published] for published in sorted(cases))
+        pasts = list({past.ends[-1]: past for past in reversed(pasts)}.values())[::-1]
+        note = say("Each forecast saw only one data vintage. The newest vintage is the truth.")
+    latest = forecast(newest, **options)  # Bad options are refused here, once.
+    distrust_days = options.get("distrust_days")
+    truth = trusted(newest, distrust_days)
+    pasts = [past for past in pasts if _can_be_scored(past, truth, distrust_days)]
+    if not pasts:
+        raise InputError(
+            say(
+                "The series is too short to backtest. It needs enough reports to forecast from, "
+                "and then at least one whole week more."
+            )
+        )
+    saved = Checkpoint(Path(checkpoint), _fingerprint(pasts, options)) if checkpoint else None
+    play, label = partial(_play, options=options), say("Replaying forecasts")
+    outcomes = map_parts(play, pasts, label, cluster=cluster, checkpoint=saved)
+    rounds = [Round.of(past, outcome) for outcome, past in zip(outcomes, pasts, strict=True)]
+    return Backtest(truth, rounds, [note, *latest.methods.notes])
+
+
+def weekly_counts(cases: Cases, ends: Ints) -> Floats:
+    """The count in the 7 days up to each end; NaN unless all of them were reported."""
+    edges = cases.edges
+    missing = np.isnan(cases.counts)
+    missing[0] |= cases.open_start
+
+    def within(amounts: Floats) -> Floats:
+        so_far = np.concatenate([[0], np.nancumsum(amounts)])
+        until = partial(np.interp, xp=edges, fp=so_far, left=np.nan, right=np.nan)
+        return np.asarray(until(ends) - until(ends - 7))
+
+    return np.where(within(missing.astype(float)) == 0, within(cases.counts), np.nan)
+
+
+def _past_weeks(cases: Cases) -> Floats:
+    return weekly_counts(cases, np.arange(cases.ends[-1], cases.edges[0], -7)[::-1])
+
+
+def _replay(cases: Cases) -> list[Cases]:
+    """The series as it stood after each report or, if it is long, after one report a week."""
+    reports = np.flatnonzero(~np.isnan(cases.counts))
+    if len(reports) > _MOST_DAILY_ROUNDS:
+        weeks_back = (cases.ends[-1] - cases.ends[reports]) // 7
+        reports = reports[np.diff(weeks_back, append=-1) != 0]
+    return [cases.head(report + 1) for report in reports]
+
+
+def _can_be_scored(past: Cases, truth: Cases, distrust_days: int | None) -> bool:
+    if past.total <= 0 or periods_needed(past) or np.isnan(_past_weeks(past)).all():
+        return False
+    if distrust_days and distrust_days > np.ptp(past.ends):
+        return False
+    if periods_needed(trusted(past, distrust_days)):
+        return False
+    return bool(np.isfinite(weekly_counts(truth, past.ends[-1:] + 7)).all())
+
+
+def _fingerprint(pasts: list[Cases], options: Mapping[str, Any]) -> str:
+    digest = hashlib.sha256(repr(sorted(options.items())).encode())
+    for past in pasts:
+        digest.update(past.edges.tobytes() + past.counts.tobytes())
+    return f"backtest {digest.hexdigest()}"
+
+
+def _play(past: Cases, options: Mapping[str, Any]) -> dict[str, Floats]:
+    made = forecast(past, **options)
+    weeks, last_day = len(made.weeks_ahead), int(past.ends[-1])
+    ahead = {"hayari": made.weeks_ahead, "baseline": naive_forecast(_past_weeks(past), weeks)}
+    for method in METHODS:
+        if curve := made.methods.estimate(method, interval=False).curve:
+            counts = np.diff(curve(last_day + 7.0 * np.arange(weeks + 1)))
+            ahead[method] = np.repeat(counts[:, None], len(LEVELS), axis=1)
+    return ahead | {"final_size": made.final_size}

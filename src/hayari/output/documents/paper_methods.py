@@ -1,0 +1,108 @@
+"""The papers' methods, as sections of a forecast."""
+
+import numpy as np
+
+from hayari.estimators.estimate import Estimate
+from hayari.forecasting.methods import PaperMethods
+from hayari.messages import say, sentences
+from hayari.output.document import Block, Cell, Chart, Section, Series, Table
+from hayari.output.documents.observed import time_title
+
+NAMES = {
+    "bbs": say("Worst case, if nothing changes (BBS)"),
+    "truncated": say("Truncated model"),
+    "difference": say("Difference method"),
+}
+COLOURS = {"bbs": 1, "truncated": 2, "difference": 3}
+_DISTRIBUTIONS = {
+    "logistic": say("Three-parameter logistic"),
+    "weibull": say("Weibull"),
+    "log-normal": say("Log-normal"),
+    "gamma": say("Gamma"),
+}
+
+
+def fitted_curves(methods: PaperMethods, last_day: int, top: float) -> Chart:
+    cases, first = methods.cases, methods.wave_start
+    days = np.unique(np.linspace(cases.ends[first], last_day, 200).round())
+    reported = np.where(np.isnan(cases.counts), np.nan, cases.cumulative)[first:]
+    layers = [Series(say("Reported"), cases.labels(cases.ends[first:]), reported, style="dots")]
+    for method, name in NAMES.items():
+        if curve := methods.estimates[method].curve:
+            layers.append(Series(name, cases.labels(days), curve(days), COLOURS[method]))
+    title = say("Cases so far, with the fitted curves")
+    return Chart(title, time_title(cases), say("Cases so far"), layers, y_top=top)
+
+
+def method_sections(methods: PaperMethods) -> list[Section]:
+    rows = [_row(name, methods.estimates[method]) for method, name in NAMES.items()]
+    rows.append(_row(say("Difference method, backward"), methods.estimate("backward")))
+    blocks: list[Block] = [
+        say(
+            "These are checks on the forecast, not best guesses. BBS supposes that everyone mixes "
+            "and that nothing changes, so before the peak it is often ten times too high. The "
+            "truncated model extends the curve's shape, and before the peak it is often too low. "
+            "Neither allows for a resurgence, so the forecast's range can reach above both."
+        ),
+        Table([say("Method"), say("Final size"), say("Remarks")], rows),
+    ]
+    if methods.estimates["truncated"].final_size is not None:
+        blocks += [say("The truncated model with each distribution:"), _alternatives(methods)]
+    return [Section(say("The published methods"), blocks), *_l_plot(methods)]
+
+
+def _row(name: str, estimate: Estimate) -> list[Cell]:
+    details, remarks = estimate.details, [estimate.reason]
+    if details.get("high"):
+        remarks.append(say("95% interval {low:,.0f} to {high:,.0f}.", **details))
+    if "removal_per_day" in details:
+        remarks.append(
+            say(
+                "Transmission {transmission_per_day:.3g} and removal {removal_per_day:.3g} a day.",
+                **details,
+            )
+        )
+    if ends := details.get("population_range"):
+        remarks.append(
+            say(
+                "Population at risk {best:,.0f} ({low:,.0f} to {high:,.0f} fit about as well).",
+                **{"best": details["population"], "low": ends[0], "high": ends[1]},
+            )
+        )
+    if ends := details.get("transfer_days_range"):
+        remarks.append(
+            say(
+                "Transfer days {best:g} ({low:g} to {high:g} fit about as well).",
+                **{"best": details["transfer_days"], "low": ends[0], "high": ends[1]},
+            )
+        )
+    return [name, estimate.final_size, sentences(remarks)]
+
+
+def _alternatives(methods: PaperMethods) -> Table:
+    header = [say("Distribution"), say("Final size"), say("95% from"), say("95% to")]
+    fits = methods.alternatives
+    likelihoods = [each.details.get("log_likelihood", np.nan) for each in fits.values()]
+    gaps = np.round(likelihoods - np.nanmax(likelihoods), 1)
+    rows = [
+        [_DISTRIBUTIONS[name], each.final_size, *map(each.details.get, ("low", "high")), gap]
+        for (name, each), gap in zip(fits.items(), gaps, strict=True)
+    ]
+    return Table([*header, say("Log likelihood, from the best")], rows)
+
+
+def _l_plot(methods: PaperMethods) -> list[Section]:
+    frame = methods.l_plot[methods.l_plot.observed > 0]
+    shown = [method for method in NAMES if frame[method].notna().any()]
+    if not shown:
+        return []
+    layers = [Series(say("Cases so far"), frame.end, frame.observed)]
+    layers += [Series(NAMES[each], frame.end, frame[each], COLOURS[each], "both") for each in shown]
+    explanation = say(
+        "Each point is the final size that a method gave from the data up to that day. A method "
+        "has settled once its line runs flat and close to the cases so far. Gaps are days when it "
+        "gave no number."
+    )
+    title = say("Predicted final size, by the last day of data")
+    chart = Chart(title, say("Last day of data"), say("Final size"), layers, log_y=True)
+    return [Section(say("L-plot"), [explanation, chart])]

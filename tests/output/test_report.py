@@ -1,0 +1,102 @@
+import csv
+import io
+
+import pandas as pd
+import pytest
+from series import series, wave
+
+from hayari import InputError, backtest, estimate_rt, forecast, forecast_places, plot, write_report
+from hayari.output.spreadsheet import csv_bytes
+
+GIVEN = {"population": 20_000, "generation_mean_days": 5, "generation_sd_days": 2}
+MARKUP = "</script><script>window.ran=1</script><img src=x onerror='window.ran=1'><b>宮崎</b>"
+
+
+@pytest.fixture
+def opened(page, tmp_path):
+    """Open a result's report, and fail the test on any error or request."""
+    troubles = []
+    page.on("pageerror", troubles.append)
+    page.on("request", lambda sent: sent.url.startswith("file:") or troubles.append(sent.url))
+
+    def open_(result, **options):
+        page.goto(write_report(result, tmp_path / "report.html", **options).as_uri())
+        page.wait_for_function(
+            "() => [...document.querySelectorAll('.chart')].every(c => c.querySelector('.trace'))"
+        )
+        return page
+
+    yield open_
+    assert troubles == []
+
+
+def test_a_forecast_leads_with_the_answer_then_draws_its_evidence_offline(opened):
+    result = forecast(series(wave()), **GIVEN)
+    page = opened(result)
+    assert page.locator(".lead p").all_inner_texts() == result.summary()
+    assert page.locator("figcaption").all_inner_texts() == [
+        "New cases, and the forecast",
+        "Cases so far, with the fitted curves",
+        "Predicted final size, by the last day of data",
+        "Effective reproduction number (Rt)",
+    ]
+    assert "if nothing changes" in page.locator("table").first.inner_text()
+
+
+def test_japanese_is_used_throughout(opened):
+    page = opened(forecast(series(wave(), name="陽性者"), **GIVEN), lang="ja")
+    text = page.locator("main").inner_text()
+    assert "終息予測値" in text
+    assert "実効再生産数" in text
+    assert " the " not in text
+
+
+def test_markup_in_a_name_stays_text(opened):
+    page = opened(forecast(series(wave() / 7, name=MARKUP, place=MARKUP, rate=True)))
+    assert MARKUP in page.locator("h1").inner_text()
+    assert page.locator(".ytitle").first.text_content() == MARKUP
+    assert page.evaluate("window.ran") is None
+
+
+def test_a_table_of_places_sorts_by_number(opened):
+    sizes = {"b": 900, "a": 50_000, "c": 7000}
+    page = opened(forecast_places({name: series(wave(size=n)) for name, n in sizes.items()}))
+    table = page.locator("table").first
+    for order in (["b", "c", "a"], ["a", "c", "b"]):
+        table.get_by_role("button", name="Final size").click()
+        assert table.locator("td:first-child").all_inner_texts() == order
+
+
+def test_a_backtest_fits_a_narrow_screen(opened, page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    opened(backtest(series(wave(45))))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_a_folder_gets_the_tables_too(tmp_path):
+    result = forecast(series(wave()), **GIVEN)
+    write_report(result, tmp_path / "報告")
+    names = {path.stem for path in (tmp_path / "報告").iterdir()}
+    assert names == {"report", "forecast", "observed", "methods", "l-plot", "rt"}
+    assert pd.read_csv(tmp_path / "報告" / "observed.csv").new.sum() == result.cases.total
+
+
+def test_csv_is_marked_as_utf8_and_holds_no_formula():
+    written = csv_bytes(pd.DataFrame({"=head": ["=cmd|x", " @a", "東京"], "n": [-1.5, 2, None]}))
+    assert written.startswith(b"\xef\xbb\xbf")
+    assert list(csv.reader(io.StringIO(written.decode("utf-8-sig")))) == [
+        ["'=head", "n"],
+        ["'=cmd|x", "-1.5"],
+        ["' @a", "2"],
+        ["東京", ""],
+    ]
+
+
+def test_plot_gives_a_plotly_figure():
+    figure = plot(estimate_rt(series(wave()), generation_mean_days=5, generation_sd_days=2))
+    assert [trace.name for trace in figure.data] == ["95% interval", "Rt"]
+
+
+def test_only_results_can_be_plotted():
+    with pytest.raises(InputError, match="but got a list"):
+        plot([1, 2])
