@@ -102,9 +102,7 @@ def command():
             (run(*forecast), run("-c", "import pandas, numba, scipy.optimize")) for _ in range(7)
         ]
     (ours, memory), (imports, _) = np.median(pairs, axis=0)
-    print(
-        f"Command: {ours:.2f} s, imports {imports:.2f} s: {ours / imports:.1f} times; {memory:.0f} MB"
-    )
+    print(f"Command: {ours:.2f} s, {memory:.0f} MB: {ours / imports:.1f} times the imports")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def test_json_is_the_librarys_result_and_nothing_else(hayari_command, command, f
         (None, [], "cases.csv"),
         (b"", [], "empty"),
         (bytes(range(256)) * 8, [], "cases.csv"),
-        ([3, 4], [], "more"),
+        ([5, 2, 4], [], "more"),
         ([0] * 40, [], "zero"),
         (wave(), ["--population", int(wave().sum()) - 1], "--population"),
         (wave(), ["--population", "many"], "--population"),

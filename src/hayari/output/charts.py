@@ -56,7 +56,8 @@ def figure(chart: Chart | Heatmap, language: Language) -> Json:
 
 def _traces(chart: Chart, language: Language) -> list[Json]:
     bands = [each for each in chart.layers if isinstance(each, Band)]
-    return [_band(band, bands[:index], language) for index, band in enumerate(bands)] + [
+    lines = [_series(each, language) for each in chart.layers if isinstance(each, Series)]
+    return [_band(band, bands[:index], language) for index, band in enumerate(bands)] + lines
         _series(each, language) for each in chart.layers if isinstance(each, Series)
     ]
 
