@@ -1,11 +1,16 @@
 """`hayari simulate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hayari.cli.options import Cluster, Delivery, ScenarioFile, pairs
+from hayari.errors import InputError
+from hayari.messages import say
+
+if TYPE_CHECKING:
+    from hayari.scenario.scenario import Scenario
 
 Settings = Annotated[
     list[str] | None,
@@ -25,20 +30,27 @@ def simulate(
     cluster: Cluster = None,
 ) -> None:
     """Simulate a scenario, and compare its alternatives."""
-    from hayari import read_scenario, simulate
+    from hayari import simulate
     from hayari.cli.deliver import deliver
-    from hayari.errors import InputError
-    from hayari.messages import say
-    from hayari.scenario.overlay import parse_value
 
     if workbook and workbook.suffix.lower() != ".xlsx":
         raise InputError(say("The workbook's name must end in .xlsx."))
-    values = {key: parse_value(text) for key, text in pairs("--set", settings).items()}
-    values |= {key: value for key, value in (("runs", runs), ("seed", seed)) if value is not None}
-    result = simulate(read_scenario(file).with_values(values), cluster=cluster)
+    result = simulate(read_with_settings(file, settings, runs, seed), cluster=cluster)
     extra = {}
     if workbook:
         from hayari.output.workbook import workbook_bytes
 
         extra[workbook] = workbook_bytes(result, lang=delivery.lang)
     deliver(result, delivery, extra)
+
+
+def read_with_settings(
+    file: Path, settings: list[str] | None, runs: int | None = None, seed: int | None = None
+) -> "Scenario":
+    from hayari import read_scenario
+    from hayari.scenario.overlay import parse_value
+
+    values = {key: parse_value(text) for key, text in pairs("--set", settings).items()}
+    values |= {key: value for key, value in (("runs", runs), ("seed", seed)) if value is not None}
+    scenario = read_scenario(file)
+    return scenario.with_values(values) if values else scenario

@@ -41,7 +41,19 @@ def cautions(scenario: Scenario, variants: Mapping[str, Variant]) -> Iterator[st
 
 def assumptions(variant: Variant) -> Iterator[str]:
     scenario = variant.scenario
-    if variant.runs > 1:
+    if scenario.uncertainty and scenario.engine == "ode":
+        yield say(
+            "Figures are medians over {runs:,} draws of the uncertain parameters; ranges and bands "
+            "hold the middle 90%. They leave out chance, and any fault of the model itself.",
+            runs=variant.runs,
+        )
+    elif scenario.uncertainty:
+        yield say(
+            "Figures are medians of {runs:,} runs, which differ by chance and in the uncertain "
+            "parameters; ranges and bands hold the middle 90%.",
+            runs=variant.runs,
+        )
+    elif variant.runs > 1:
         yield say(
             "Figures are medians of {runs:,} runs; ranges and bands hold the middle 90%.",
             runs=variant.runs,

@@ -11,7 +11,8 @@ from hayari.results import Floats
 # For inner loops that allocate nothing. Counting references would cost more than their arithmetic.
 inner = kernel(_nrt=False, forceinline=True, fastmath={"reassoc", "contract"})
 
-_SPREAD, _FORCE, _MET, _RISK = range(4)  # rows of the scratch array
+_SPREAD, FORCE, _MET, _RISK = range(4)  # rows of the scratch array
+_FORCE = FORCE
 
 
 @inner
@@ -20,7 +21,7 @@ def flow_rates(now: Now, state: Floats, flux: Floats, per_contact: bool) -> None
     scratch, cells = now.scratch, state.shape[1]
     for cell in range(cells):
         scratch[_SPREAD, cell] = now.infectiousness[0, cell] * state[now.spreaders[0], cell]
-        scratch[_FORCE, cell] = 0
+        scratch[FORCE, cell] = 0
     for index in range(1, len(now.spreaders)):
         row = now.spreaders[index]
         for cell in range(cells):
@@ -32,7 +33,7 @@ def flow_rates(now: Now, state: Floats, flux: Floats, per_contact: bool) -> None
     for flow in range(len(now.source)):
         row = now.source[flow]
         for cell in range(cells):
-            force = scratch[_FORCE, cell] if flow < now.infections else 1.0
+            force = scratch[FORCE, cell] if flow < now.infections else 1.0
             flux[flow, cell] = force * now.rates[flow, cell] * state[row, cell]
 
 
@@ -64,7 +65,7 @@ def _force_by_place(now: Now) -> None:
 
     Each place's links are read once, for the infection that they bring and then that they take.
     """
-    spread, force = now.scratch[_SPREAD], now.scratch[_FORCE]
+    spread, force = now.scratch[_SPREAD], now.scratch[FORCE]
     if not len(now.home):  # This simpler loop is vectorised.
         for place in range(len(now.staying)):
             force[place] = now.contacts[place, 0, 0] * now.per_present[place] * spread[place]
@@ -84,7 +85,7 @@ def _force_by_place(now: Now) -> None:
 def _force_by_place_and_age(now: Now, per_contact: bool) -> None:
     """The same with a contact matrix. `per_contact` gives Ishiguro's chance, 1 − Π (1 − γr)^s."""
     scratch, ages = now.scratch, np.uint64(now.contacts.shape[1])
-    spread, force, met, risk = scratch[_SPREAD], scratch[_FORCE], scratch[_MET], scratch[_RISK]
+    spread, force, met, risk = scratch[_SPREAD], scratch[FORCE], scratch[_MET], scratch[_RISK]
     for place in range(len(now.staying)):
         here = np.uint64(place) * ages
         for age in range(ages):

@@ -53,6 +53,16 @@ def simulate(scenario: Scenario, *, cluster: str | None = None) -> Simulation:
 
     Repeated runs use all local cores, or the Dask cluster at the address `cluster`.
     """
+    check_scenario(scenario)
+    plain_ones = scenario.variants()
+    dispatch.check_memory(plain_ones.values())
+    variants: dict[str, Variant] = {}
+    for name, each in plain_ones.items():
+        variants[name] = Variant(name, each, dispatch.run(each, cluster), variants.get(MAIN))
+    return Simulation(scenario, variants)
+
+
+def check_scenario(scenario: object) -> None:
     if not isinstance(scenario, Scenario):
         raise InputError(
             say(
@@ -60,9 +70,3 @@ def simulate(scenario: Scenario, *, cluster: str | None = None) -> Simulation:
                 kind=type(scenario).__name__,
             )
         )
-    plain_ones = scenario.variants()
-    dispatch.check_memory(plain_ones.values())
-    variants: dict[str, Variant] = {}
-    for name, each in plain_ones.items():
-        variants[name] = Variant(name, each, dispatch.run(each, cluster), variants.get(MAIN))
-    return Simulation(scenario, variants)

@@ -39,7 +39,7 @@ class Variant:
 
     @cached_property
     def figures(self) -> dict[str, Floats]:
-        """The outcomes as [run, place], with their differences from the main scenario's same run."""
+        """The outcomes as [run, place], and their differences from the same run of main."""
         own = outcomes(self.scenario, self.trajectory)
         if self.main is None:
             return own
@@ -71,7 +71,7 @@ class Variant:
 
     @cached_property
     def died_out(self) -> Flags | None:
-        """Which runs ended while still small: below N^(2/3), the reach of an epidemic with R = 1."""
+        """Which runs ended while still below N^(2/3), the reach of an epidemic with R = 1."""
         if self.scenario.engine == "ode":
             return None
         infected = self.trajectory.infected

@@ -119,7 +119,7 @@ def factors_of(scenario: "Scenario") -> tuple[Floats, dict[str, Floats]]:
     factors: dict[str, Floats] = {}
     for change, (days, values) in zip(changes, steps, strict=True):
         key = ".".join(split_key(change.parameter.removeprefix("disease.")))
-        factor = np.append(1, values)[np.searchsorted(days, starts, side="right")]
+        factor = np.insert(values, 0, 1, axis=-1)[..., np.searchsorted(days, starts, side="right")]
         factors[key] = factors.get(key, 1) * factor
     return starts, factors
 

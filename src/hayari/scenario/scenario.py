@@ -3,6 +3,8 @@
 import datetime as dt
 import hashlib
 import math
+import re
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -20,12 +22,14 @@ from hayari.scenario.faults import explain
 from hayari.scenario.groups import Groups, groups_of
 from hayari.scenario.measures import Measure
 from hayari.scenario.population import Population
+from hayari.scenario.reporting import Reporting
 from hayari.scenario.section import Amount, Moment, Number, Section, fault
 from hayari.scenario.sources import Sources
 from hayari.scenario.town import Hybrid
 
 MAIN = "main"
 _STOCHASTIC_RUNS = 100
+_NUMBER_LINES = re.compile(r"^( +)-?\d[-+.\de]*,$(?:\n +-?\d[-+.\de]*,$)+", re.MULTILINE)
 
 
 class Scenario(Section):
@@ -46,6 +50,7 @@ class Scenario(Section):
     measures: tuple[Measure, ...] = ()
     more_measures: tuple[Measure, ...] = ()
     """In an alternative: measures to add to the main scenario's, where `measures` replaces them."""
+    reporting: Reporting = Reporting()
     uncertainty: dict[str, Annotated[tuple[Number, ...], Field(min_length=1)]] = Field({})
     """Joint draws of dotted keys, as a fit writes them. Run k uses draw k."""
     alternatives: dict[str, dict[str, Any]] = Field({})
@@ -129,7 +134,9 @@ class Scenario(Section):
     def to_toml(self, folder: Path | None = None) -> str:
         """The text of a scenario file, with its tables' paths as seen from `folder` if given."""
         data = {"format": self.format} | self.model_dump(exclude_unset=True, exclude_none=True)
-        return tomli_w.dumps(self._sources.seen_from(folder, data) if folder else data)
+        data |= {key: data.pop(key) for key in data.keys() & {"uncertainty"}}  # long, so last
+        text = tomli_w.dumps(self._sources.seen_from(folder, data) if folder else data)
+        return _NUMBER_LINES.sub(_wrapped, text)
 
     def fingerprint(self) -> str:
         """A text that changes with any key or any table's contents."""
@@ -161,3 +168,9 @@ class Scenario(Section):
             return Scenario(self._sources, **data)
         except InputError as error:
             raise fault(f"alternatives.{name}", error.message) from None
+
+
+def _wrapped(lines: re.Match[str]) -> str:
+    """A list's numbers several to a line, where tomli-w gives each its own."""
+    numbers = textwrap.fill(" ".join(lines[0].split()), 90, break_on_hyphens=False)
+    return textwrap.indent(numbers, lines[1])
