@@ -4,6 +4,7 @@ import numpy as np
 
 from hayari.cases.choices import TOTAL, Ambiguous
 from hayari.cases.records import Records
+from hayari.cases.totals import several_series
 from hayari.messages import say
 from hayari.results import Floats, Ints
 from hayari.tables.cells import Mask, combine
@@ -33,11 +34,8 @@ def _clash(records: Records, name: str, rows: Ints) -> Ambiguous:
     """A column of few distinct numbers that tells the rows apart is a code, not a count."""
     for other, column in records.measures.items():
         few = other != name and len(column.labels) <= len(records.days) / 3
-        if few and records.slots([*records.keys.values(), column]).max() + 1 == len(records.days):
-            problem = say(
-                'The rows under "{name}" are several series; "total" adds them up.', name=other
-            )
-            return Ambiguous(problem, "where", [TOTAL, *column.labels], other)
+        if few and records.count([*records.keys.values(), column]) == len(records.days):
+            return several_series(column)
     problem = say(
         "Rows {rows} give different counts for {day}. Correct the date or delete one row, "
         "unless rows of one date are to be added up.",

@@ -1,17 +1,17 @@
 """A column of dates, weeks, months or day numbers as days."""
 
-import calendar
 import datetime as dt
+from calendar import monthrange
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hayari.cases.choices import Ambiguous
-from hayari.cases.vocabulary import meanings
+from hayari.cases.vocabulary import words
 from hayari.errors import InputError
 from hayari.messages import say
-from hayari.results import Floats
+from hayari.results import Floats, Ints
 from hayari.tables.cells import DATE, NUMBER, Column
 from hayari.tables.stamps import Stamp, full_year, read_stamps
 
@@ -35,6 +35,13 @@ class Calendar:
     def label(self, day: float) -> dt.date | int:
         return dt.date.fromordinal(_EPOCH + int(day)) if self.dated else int(day)
 
+    def listed(self, days: Ints) -> str:
+        """Some days, for a note."""
+        shown = [self.label(day) for day in days[:3]]
+        if len(days) <= 3:
+            return say("{names}", names=shown)
+        return say("{names} and {count:,} more", names=shown, count=len(days) - 3)
+
 
 @dataclass(frozen=True)
 class Style:
@@ -47,7 +54,7 @@ class Style:
 
 def read_days(column: Column, style: Style) -> tuple[Floats, Calendar]:
     """Each row's day, or NaN, and the calendar. A week or a month stands for its last day."""
-    cells = [read_stamps(text) or _from_number(text, column.name) for text in column.labels]
+    cells = [read_stamps(text) or _from_number(text) for text in column.labels]
     stamps = [stamp for cell in cells for stamp in cell]
     if column.share(NUMBER) > 0.5 and sum(map(bool, cells)) < len(cells) / 2:
         return _counted_days(column, column.numbers)
@@ -64,49 +71,43 @@ def read_days(column: Column, style: Style) -> tuple[Floats, Calendar]:
                 name=column.name,
             )
         )
-    stated = last > first
-    lengths = dict(
-        zip(
-            last[stated].astype(int).tolist(),
-            (last - first + 1)[stated].astype(int).tolist(),
-            strict=True,
-        )
-    )
+    lengths = lengths_by_end(first, last) if (last > first).any() else {}
     return last[column.ids], Calendar(column.name, True, lengths, _notes(stamps, style))
+
+
+def lengths_by_end(first: Floats, last: Floats) -> dict[int, int]:
+    known = last >= first
+    ends, lengths = last[known].astype(int), (last - first + 1)[known].astype(int)
+    return dict(zip(ends.tolist(), lengths.tolist(), strict=True))
 
 
 def holds_dates(column: Column) -> bool:
     """Whether most cells are dates, weeks or months, written out or as numbers such as 20210401."""
     if column.share(DATE) > 0.5:
         return True
-    if not meanings(column.name) & {"date", "week", "day", "onset"} or meanings(column.name) & {
-        "cases",
-        "count",
-    }:
+    name = words(column.name)
+    if not name.has("date", "week", "day", "onset") or name.has("cases", "count", "other", "rate"):
         return False
     labels = list(filter(None, column[:1000].labels))
-    return (
-        sum(bool(read_stamps(text) or _from_number(text, column.name)) for text in labels)
-        > len(labels) / 2
-    )
+    return sum(bool(read_stamps(text) or _from_number(text)) for text in labels) > len(labels) / 2
 
 
 def lacks_year(stamp: Stamp) -> bool:
     return len(stamp.numbers) == 2 if stamp.form == "unordered" else not stamp.numbers[0]
 
 
-def read_day(text: str, timing: Calendar, style: Style) -> int | None:
+def read_day(text: str, calendar: Calendar, style: Style) -> int | None:
     """A day that the user typed, in the terms of the file."""
-    if not timing.dated:
+    if not calendar.dated:
         return int(text) if text.removeprefix("-").isdecimal() and len(text) < 10 else None
-    stamps = read_stamps(text) or (_from_number(text, "") if len(text) == 8 else [])
+    stamps = read_stamps(text) or (_from_number(text) if len(text) == 8 else [])
     orders = [style.order] if style.order else ["dmy", "mdy"]
     days = {_span(stamps, replace(style, order=order))[1] for order in orders}
     valid = [day for day in days if not np.isnan(day)]
     return int(valid[0]) if len(valid) == 1 else None
 
 
-def _from_number(text: str, name: str) -> list[Stamp]:
+def _from_number(text: str) -> list[Stamp]:
     """A date written as a number: 20210401, 202113 (a week), Excel's 44287, or Unix time."""
     whole = text.partition(".")[0]
     if not whole.isdecimal() or len(whole) > 13:
@@ -127,7 +128,7 @@ def _from_number(text: str, name: str) -> list[Stamp]:
 
 def _counted_days(column: Column, numbers: Floats) -> tuple[Floats, Calendar]:
     days = np.where((numbers % 1 == 0) & (np.abs(numbers) < 1e8), numbers, np.nan)
-    if "week" not in meanings(column.name):
+    if not words(column.name).has("week"):
         return days, Calendar(column.name, dated=False)
     note = say("The weeks have no year, so time is counted in days: week 1 ends on day 7.")
     lengths = dict.fromkeys((7 * np.unique(days[~np.isnan(days)])).astype(int).tolist(), 7)
@@ -137,7 +138,7 @@ def _counted_days(column: Column, numbers: Floats) -> tuple[Floats, Calendar]:
 def _settle(column: Column, stamps: list[Stamp], style: Style) -> Style:
     """Decide from the whole column what its cells leave open."""
     pairs = [numbers for form, numbers in stamps if form == "pair"]
-    weekly = "week" in meanings(column.name) or any(number > 12 for _, number in pairs)
+    weekly = words(column.name).has("week") or any(number > 12 for _, number in pairs)
     style = replace(style, weekly=weekly)
     if long_years := [each for each in stamps if _is_week(each, style) and each.numbers[1] == 53]:
         fits = [mmwr for mmwr in (False, True) if _valid(long_years, replace(style, mmwr=mmwr))]
@@ -208,7 +209,7 @@ def _bounds(stamp: Stamp, style: Style) -> tuple[dt.date, dt.date]:
         return week.startdate(), week.enddate()
     if stamp.form in ("month", "pair"):
         year, month = numbers
-        return dt.date(year, month, 1), dt.date(year, month, calendar.monthrange(year, month)[1])
+        return dt.date(year, month, 1), dt.date(year, month, monthrange(year, month)[1])
     if stamp.form == "unordered":
         year, month, day = (numbers[index] for index in _ORDERS[style.order or "ymd"])
         numbers = full_year(year), month, day

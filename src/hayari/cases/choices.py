@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
@@ -94,13 +95,15 @@ class Ambiguous(InputError):
 
 def flag_for(keyword: str, value: str, column: str | None = None) -> str:
     """The flag that makes a choice, ready to paste."""
-    text = f"{column}={value}" if column else value
-    if not re.fullmatch(r"[\w.+=/-]+", text):
-        # Within double quotes, the only ones that Windows knows, other shells still expand these.
-        text = (
-            "'{}'".format(text.replace("'", "'\\''")) if re.search('[$`"!]', text) else f'"{text}"'
-        )
-    return f"{_flag(keyword)} {text}"
+    return f"{_flag(keyword)} {quoted(f'{column}={value}' if column else value)}"
+
+
+def quoted(text: str) -> str:
+    """Text as one argument of a command."""
+    if re.fullmatch(r"[\w.+=/-]+", text):
+        return text
+    # Double quotes are the only ones that Windows knows, but other shells expand these within them.
+    return shlex.quote(text) if re.search(r'[$`"!\\]', text) else f'"{text}"'
 
 
 def _flag(keyword: str) -> str:

@@ -1,14 +1,15 @@
 """Choose which of a table's columns tells the time."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from hayari.cases.calendars import Calendar, Style, holds_dates, read_days
+from hayari.cases.calendars import Calendar, Style, holds_dates, lengths_by_end, read_days
 from hayari.cases.choices import Ambiguous, column_named, match
 from hayari.cases.layouts import HEADING, Table
-from hayari.cases.vocabulary import meanings, means_only
+from hayari.cases.vocabulary import words
 from hayari.cases.years import joined_dates
 from hayari.errors import InputError
 from hayari.messages import say
@@ -18,84 +19,79 @@ from hayari.tables.stamps import read_stamps
 
 
 class Clocks:
-    """The columns that tell time, of which one dates the counts."""
+    """The columns of a table that tell time, of which one dates the counts."""
 
     def __init__(self, table: Table, order: str | None) -> None:
         self.table = table
         columns = [column for name, column in table.columns.items() if name != HEADING]
-        self.written = {column.name: column for column in columns if holds_dates(column)}
-        self.used = set(self.written)
-        self.parts: list[str] = []
-        if joined := joined_dates(columns):
-            self.parts = [column.name for column in joined[1]]
-            self.written = {n: each for n, each in self.written.items() if n not in self.parts}
-            self.written[joined[0].name] = joined[0]
-            self.used |= set(self.parts)
-        self.counted = {column.name: column for column in columns if _counts_time(column)}
-        self.used |= set(self.counted)
-        said = " ".join([*list(table.columns)[:30], *table.titles])
-        words = {meaning for name in [*table.columns, *table.titles] for meaning in meanings(name)}
-        self.style = Style(
-            order, mmwr="mmwr" in words and "iso" not in said.lower().replace("_", " ").split()
-        )
+        self.joined, parts = joined_dates(columns) or (None, [])
+        self.parts = [part.name for part in parts]
+        dates = [each for each in columns if each not in parts and holds_dates(each)]
+        self.dates = {each.name: each for each in [*dates, self.joined] if each}
+        self.counters = {each.name: each for each in columns if _counts_time(each)}
+        self.style = Style(order, mmwr=self._has_mmwr_weeks())
+
+    def _has_mmwr_weeks(self) -> bool:
+        """The week's own column has the first word, and the rest of the header the second."""
+        for names in (self.parts or list(self.dates), [*self.table.columns, *self.table.titles]):
+            iso = any(re.search(r"(?<![a-z])iso[ _]?[wy]", name.lower()) for name in names)
+            if iso or any(words(name).has("mmwr") for name in names):
+                return not iso
+        return False
 
     @property
     def offered(self) -> dict[str, Column]:
-        dates = {n: each for n, each in self.written.items() if "vintage" not in meanings(n)}
-        varied = {n: each for n, each in dates.items() if len(each.labels) > 1}
-        return varied or self.counted or dates or self.written or self._first_column()
+        dates = {name: each for name, each in self.dates.items() if not words(name).has("vintage")}
+        varied = {name: each for name, each in dates.items() if len(each.labels) > 1}
+        return varied or self.counters or dates or self.dates or self._first_column()
 
     @property
     def vintage(self) -> Column | None:
         """The column that says when each row was known."""
-        stated = (each for name, each in self.written.items() if "vintage" in meanings(name))
+        stated = (each for name, each in self.dates.items() if words(name).has("vintage"))
         return next((each for each in stated if each.name not in self.offered), None)
 
     def _first_column(self) -> dict[str, Column]:
-        """Under an unknown name or none, a first column of numbers that rise in even steps."""
+        """Under a name that says nothing, a first column of numbers that rise in even steps."""
         first, *rest = self.table.columns.values()
-        if not rest or meanings(first.name) - {"unknown"} or first.share(NUMBER) < 1:
+        if not rest or words(first.name).meanings or first.share(NUMBER) < 1:
             return {}
-        steps = np.unique(np.abs(np.diff(first.numbers)))
-        return {first.name: first} if steps.tolist() in ([1], [7]) else {}
+        steps = np.unique(np.abs(np.diff(first.numbers))).tolist()
+        annual = first.numbers[0] > 1800 and first.numbers[0] < 2100
+        return {first.name: first} if steps in ([1], [7]) and not annual else {}
 
     def choose(self, wanted: str | None) -> Column:
-        offered = self.offered
         if wanted is not None:
-            joined = [each for name, each in self.written.items() if name not in self.table.columns]
-            if match(wanted, self.parts):
-                return joined[0]
-            columns = self.table.columns | self.written
-            return columns[column_named(wanted, columns)]
-        if not offered:
+            columns = self.table.columns | self.dates
+            whole = self.joined if match(wanted, self.parts) else None
+            return whole or columns[column_named(wanted, columns)]
+        if not (offered := self.offered):
             raise InputError(
                 say(
                     "No column holds dates, weeks or day numbers. The columns are {names}. "
                     "Name the right one with --date.",
-                    names=list(self.table.columns)[:20],
+                    names=[name[:40] for name in self.table.columns if name != HEADING][:20],
                 )
             )
-        best = min(map(self._rank, offered.values())) if len(offered) > 1 else None
-        tied = [each for each in offered.values() if best is None or self._rank(each) == best]
+        best = min(map(self._rank, offered.values()))
+        tied = [each for each in offered.values() if self._rank(each) == best]
         if len(tied) > 1 and not self._in_step(tied):
             raise Ambiguous(say("Several columns hold dates."), "date", offered)
         return tied[0]
 
     def _rank(self, column: Column) -> tuple[bool, ...]:
-        """Lower is better: a full column of days, on which the cases were reported."""
-        words = meanings(column.name)
-        stamps = [cell[0] for label in column[:50].labels if (cell := read_stamps(label))]
-        coarse = not any(stamp.form in ("day", "unordered") for stamp in stamps)
+        """Lower is better: a full column of the days on which the cases were reported."""
+        name, head = words(column.name), column[:50]
+        forms = {stamp.form for label in head.labels for stamp in read_stamps(label)}
+        reported = name.only("date", "day", "week", "end", "measure") or name.has("report")
         return (
-            bool(words & {"birth", "other"}),
+            name.has("birth", "other") and not name.has("onset"),
             np.count_nonzero(column.codes) < len(column.codes) / 2,
-            coarse and column.share(DATE) > 0.5,
-            column.name not in self.table.columns,
-            "start" in words,
-            not (words <= {"date", "day", "end", "week", "measure"} or "report" in words),
-            "onset" not in words
-            and bool(words - {"date", "day", "end", "week", "measure"})
-            and "report" not in words,
+            head.share(DATE) > 0.5 and forms.isdisjoint(("day", "unordered")),
+            column is self.joined,
+            name.has("start") and not name.has("onset"),
+            not reported,
+            not (reported or name.has("onset")),
         )
 
     def _in_step(self, columns: list[Column]) -> bool:
@@ -107,28 +103,20 @@ class Clocks:
     def read(self, column: Column) -> tuple[Floats, Calendar]:
         """The column's days. A column of starts beside one of ends gives each period's length."""
         days, calendar = read_days(column, self.style)
-        starts = [each for name, each in self.written.items() if "start" in meanings(name)]
-        if starts and "end" in meanings(column.name):
+        starts = [each for name, each in self.dates.items() if words(name).has("start")]
+        if starts and words(column.name).has("end"):
             with suppress(InputError):
-                lengths = days - read_days(starts[0], self.style)[0] + 1
-                known = lengths > 0
-                pairs = zip(
-                    days[known].astype(int).tolist(),
-                    lengths[known].astype(int).tolist(),
-                    strict=True,
-                )
-                calendar = replace(calendar, lengths=dict(pairs))
+                lengths = lengths_by_end(read_days(starts[0], self.style)[0], days)
+                calendar = replace(calendar, lengths=lengths)
         return days, calendar
 
 
 def _counts_time(column: Column) -> bool:
-    """Whether a column numbers days or weeks, or gives a year or a month."""
+    """Whether a column numbers days or weeks."""
+    name = words(column.name)
     beside = ("date", "count", "code", "onset", "report", "mmwr", "start", "end")
-    named = any(means_only(column.name, unit, *beside) for unit in ("day", "week"))
-    named = named or means_only(column.name, "date", "day")
+    if not (name.mainly("day", *beside) or name.mainly("week", *beside) or name.only("date")):
+        return False
     # In French files, T is the number of tests.
-    return named and column.share(NUMBER) > 0.5 and (column.name != "T" or _rises(column))
-
-
-def _rises(column: Column) -> bool:
-    return bool((np.diff(column[:100].numbers) == 1).all())
+    steady = column.name != "T" or (np.diff(column[:100].numbers) == 1).all()
+    return bool(steady and column.share(NUMBER) > 0.5)

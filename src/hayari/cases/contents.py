@@ -5,14 +5,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hayari.cases import periods
-from hayari.cases.choices import Ambiguous, Choices
+from hayari.cases.choices import ROWS, Ambiguous, Choices
 from hayari.cases.measures import values_offered
 from hayari.cases.opening import Opened, dated_sheets, open_records
 from hayari.cases.places import with_places
 from hayari.cases.reading import file_of, one_series
+from hayari.cases.records import is_serial
 from hayari.cases.series import Cases
 from hayari.errors import InputError
 from hayari.messages import say
@@ -89,19 +91,14 @@ def inspect_file(path: Source, **keywords: Any) -> Contents:
 
 def _with_offers(contents: Contents, opened: Opened) -> Contents:
     records = opened.records
-    by_place, key = with_places(records, None)
-    keys = {name: each for name, each in records.keys.items() if name != key}
-    dividing = {
-        name: sorted(each.labels)
-        for name, each in keys.items()
-        if each in records.dividers or len(each.labels) <= 50 and records.splits(each)
-    }
-    days = pd.unique(records.days)
-    days.sort()
+    by_place, key = with_places(records, None, opened.choices.value)
+    keys = [each for name, each in records.keys.items() if name != key and not is_serial(each)]
+    dividing = {each.name: sorted(each.labels) for each in keys if each in records.dividers}
+    days = np.unique(records.days)
     return replace(
         contents,
         dates=opened.dates,
-        values=values_offered(records, apart=key),
+        values=values_offered(records, apart=key) or [ROWS],
         places=list(filter(None, by_place.keys[key].labels)) if key else [],
         keys=dividing,
         first=records.calendar.label(days[0]),

@@ -1,10 +1,12 @@
 """Tell new counts from cumulative ones: by name, by a twin column, or by how they move."""
 
+import re
+
 import numpy as np
 
 from hayari.cases.choices import Ambiguous
 from hayari.cases.records import Records
-from hayari.cases.vocabulary import UNKNOWN, meanings
+from hayari.cases.vocabulary import words
 from hayari.messages import say
 from hayari.results import Floats
 from hayari.tables.cells import Column
@@ -17,30 +19,27 @@ _MOST_TWINS = 30
 
 
 def is_cumulative(records: Records, column: Column) -> bool:
-    name = " ".join([*records.labels, column.name])
-    words = meanings(name)
+    name = " / ".join([*records.labels, column.name])
+    said = words(name)
     series = [each for each in _each_series(records, column.numbers) if each.any()]
-    if "cumulative" in words:
-        steps = np.concatenate([[], *map(np.diff, series)])
+    steps = np.concatenate([[], *map(np.diff, series)])
+    if said.has("cumulative"):
         if len(steps) > 10 and (steps < 0).mean() > 0.35 and _moves_like(series) == "new":
             raise _ask(say('"{name}" is named as cumulative, but it falls often.', name=name))
         return True
-    # With other words beside it, "new" may be New York's.
-    if words & {"new", "rolling"} and UNKNOWN not in words:
+    named_new = said.has("new", "rolling", "active")
+    if named_new and not said.strange:  # beside strange words, "new" may be New York's
         return False
-    kind = _twin_shows(records, column) or _moves_like(series)
-    if kind is None and words & {"new", "rolling"}:
+    if kind := _twin_shows(records, column) or _moves_like(series):
+        return kind == "cumulative"
+    if named_new and not re.search(r"New[ _]?[A-Z]", name):
         return False
-    if kind is None and words == {"total", "cases"}:
-        return all((np.diff(each) >= 0).all() for each in series) or _too_few(name)
-    return _too_few(name) if kind is None else kind == "cumulative"
-
-
-def _too_few(name: str) -> bool:
+    if said.has("total") and said.mainly("cases", "total", "report") and (steps >= 0).all():
+        return True
     raise _ask(
         say(
             '"{name}" seldom or never falls, so it could be new or cumulative counts. '
-            "The reports are too few to tell: at least 15 steady rises would show it.",
+            "The reports are too few to tell: that needs at least 15 steady rises.",
             name=name,
         )
     )

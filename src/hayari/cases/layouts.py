@@ -1,15 +1,15 @@
-"""Reduce every layout to one long table: a row for each time and set of keys."""
+"""Reduce every layout to one long table, with time running down it."""
 
 import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hayari.cases.vocabulary import meanings, means_only
+from hayari.cases.vocabulary import TIME_UNITS, words
 from hayari.cases.years import is_year, with_title_time
 from hayari.results import Ints
 from hayari.tables.blocks import Block
-from hayari.tables.cells import BLANK, DATE, NUMBER, Column
+from hayari.tables.cells import DATE, NUMBER, Codes, Column
 from hayari.tables.stamps import MONTH_NAMES, read_stamps
 from hayari.tables.text import fold
 
@@ -22,117 +22,104 @@ class Table:
     columns: dict[str, Column]
     lines: Ints  # each row's number in the file
     titles: list[str]
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
 
 
 def long_table(blocks: list[Block]) -> Table:
-    """A sheet's blocks, each with time running down, one below the other."""
-    parts, notes = [], []
-    for block in blocks:
-        block = _time_down(replace(block, columns=_fill_merged(block.columns)))
-        block, note = with_title_time(block, blocks[0].titles)
-        parts.append(block)
-        notes += [note] if note else []
-    names = {column.name: column for part in parts for column in part.columns}
-    columns = names if len(parts) == 1 else _stack(parts, names)
+    """A sheet's blocks, one below the other."""
+    turned = [_time_down(replace(block, columns=_fill_merged(block.columns))) for block in blocks]
+    parts, notes = zip(*(with_title_time(block, blocks[0].titles) for block in turned), strict=True)
+    columns = _stack(parts)
     headings = [part.titles[-1] if part.titles else "" for part in parts]
-    if any(headings) or len(parts) > 1:
+    if any(headings):
         cells = parts[0].columns[0].cells
         codes = np.repeat(cells.encode(headings), [len(part.lines) for part in parts])
         columns.setdefault(HEADING, Column((HEADING,), cells, codes))
     lines = np.concatenate([part.lines for part in parts])
-    return Table(columns, lines, blocks[0].titles, tuple(notes[:1]))
+    return Table(columns, lines, blocks[0].titles, tuple(filter(None, notes[:1])))
 
 
-def _stack(parts: list[Block], names: dict[str, Column]) -> dict[str, Column]:
-    codes = {name: np.zeros(sum(len(part.lines) for part in parts), np.int32) for name in names}
-    start = 0
-    for part in parts:
+def _stack(parts: tuple[Block, ...]) -> dict[str, Column]:
+    columns = {column.name: column for part in parts for column in part.columns}
+    if len(parts) == 1:
+        return columns
+    ends = np.cumsum([len(part.lines) for part in parts])
+    codes = {name: np.zeros(ends[-1], np.int32) for name in columns}
+    for part, end in zip(parts, ends, strict=True):
         for column in part.columns:
-            codes[column.name][start : start + len(part.lines)] = column.codes
-        start += len(part.lines)
-    return {name: replace(column, codes=codes[name]) for name, column in names.items()}
+            codes[column.name][end - len(part.lines) : end] = column.codes
+    return {name: replace(column, codes=codes[name]) for name, column in columns.items()}
 
 
 def _fill_merged(columns: list[Column]) -> list[Column]:
-    """Repeat downwards the labels of the leading columns that are written once for several rows."""
-    filled = []
-    for column in columns[:3]:
-        written = column.codes != 0
-        starts = np.flatnonzero(written)
-        merged = len(starts) > 1 and np.diff(starts).min() > 1 and column.share(NUMBER) < 0.5
-        grouped = meanings(column.name) <= {"year", "month"} and meanings(column.name)
-        if not written[0] or not (merged or grouped or written.all()):
-            break
-        filled.append(column if written.all() else column[starts[np.cumsum(written) - 1]])
-        if written.all() and not grouped:
-            break
-    return filled + columns[len(filled) :]
+    """Repeat downwards the labels that the leading columns write once for several rows."""
+    first, *rest = columns
+    written = first.codes != 0
+    if not rest or not written[0]:
+        return columns
+    starts = np.flatnonzero(written)
+    spaced = len(starts) > 1 and np.diff(starts).min() > 1 and first.share(NUMBER) < 0.5
+    if spaced or words(first.name).only("year", "month"):
+        return [first[starts[np.cumsum(written) - 1]], *_fill_merged(rest)]
+    return columns
 
 
 def _time_down(block: Block) -> Block:
     """If dates, weeks or years run across the header, turn those columns into rows."""
-    if any(column.share(DATE) > 0.5 and not _is_partial(column) for column in block.columns):
-        if sum(bool(read_stamps(column.levels[0])) for column in block.columns) < 4:
-            return block
     units = _header_units(block)
-    across = {column: found for column in block.columns if (found := _time_levels(column, units))}
-    if len(across) < (1 if "date" in units.values() else 2):
+    finest = set(units.values()) - {"year"} or {"year"}
+    times = {
+        column: time
+        for column in block.columns
+        if finest & dict(time := tuple((units[n], n) for n in column.levels if n in units)).keys()
+    }
+    if len(times) < (1 if "date" in finest else 2):
         return block
-    # Other columns of numbers, such as a row's total, are left out unless they are codes.
-    beside = [column for column in block.columns if column not in across and _is_label(column)]
-    times = list(dict.fromkeys(tuple(found.items()) for found in across.values()))
+    position = {time: index for index, time in enumerate(dict.fromkeys(times.values()))}
     rows, cells = len(block.lines), block.columns[0].cells
-    columns = [replace(column, codes=np.tile(column.codes, len(times))) for column in beside]
-    for unit in dict.fromkeys(unit for time in times for unit, _ in time):
-        labels = cells.encode(dict(time).get(unit, "") for time in times)
+    # Other columns of numbers, such as a row's total, are left out.
+    beside = [column for column in block.columns if column not in times and _is_label(column)]
+    columns = [replace(column, codes=np.tile(column.codes, len(position))) for column in beside]
+    for unit in dict.fromkeys(unit for time in position for unit, _ in time):
+        labels = cells.encode(dict(time).get(unit, "") for time in position)
         columns.append(Column((unit,), cells, np.repeat(labels, rows)))
-    measures: dict[tuple[str, ...], np.ndarray] = {}
-    position = {time: index for index, time in enumerate(times)}
-    for column, found in across.items():
-        levels = tuple(level for level in column.levels if level not in found.values())
-        levels = tuple(
-            level for level in levels if not meanings(level) or not meanings(level) <= _UNITS
-        ) or (VALUE,)
-        if levels not in measures:
-            measures[levels] = np.zeros((len(times), rows), np.int32)
-        measures[levels][position[tuple(found.items())]] = column.codes
-    columns += [Column(levels, cells, codes.ravel()) for levels, codes in measures.items()]
-    return Block(block.titles, columns, np.tile(block.lines, len(times)))
-
-
-_UNITS = {"date", "day", "week", "month", "year"}
-
-
-def _is_partial(column: Column) -> bool:
-    """Whether a column's dates need a year from elsewhere, or are seasons such as 2023/24."""
-    labels = [label for label in column[:50].labels if read_stamps(label)]
-    return all(is_year(label) or not re.search(r"\d{4}|\d+\D+\d+\D+\d", label) for label in labels)
+    measures: dict[tuple[str, ...], Codes] = {}
+    for column, time in times.items():
+        name = tuple(n for n in column.levels if n not in units and not words(n).only(*TIME_UNITS))
+        if name not in measures:
+            measures[name] = np.zeros((len(position), rows), np.int32)
+        measures[name][position[time]] = column.codes
+    columns += [Column(name or (VALUE,), cells, codes.ravel()) for name, codes in measures.items()]
+    return Block(block.titles, columns, np.tile(block.lines, len(position)))
 
 
 def _is_label(column: Column) -> bool:
-    if column.share(NUMBER) <= 0.5:
-        return bool((column.kinds != BLANK).any())
-    keyed = meanings(column.name) & {"code", "place", "part", *_UNITS} and "total" not in meanings(
-        column.name
-    )
-    return bool(keyed) or column.name == "#1"
+    if column[:1000].share(NUMBER) <= 0.5:
+        return bool(column.codes.any())
+    name = words(column.name)
+    coded = name.has("code", "place", "part", *TIME_UNITS) and not name.has("total")
+    return coded or column.name == "#1"
 
 
 def _header_units(block: Block) -> dict[str, str]:
     """The unit of time of every header cell that names a time."""
-    texts = list(dict.fromkeys(level for column in block.columns for level in column.levels))
+    texts = dict.fromkeys(level for column in block.columns for level in column.levels)
     units = {text: unit for text in texts if (unit := _unit(text))}
     numbers = [text for text in texts if text.isdecimal() and len(text) < 9 and text not in units]
-    if len(numbers) > 2 and (unit := _unit_of_numbers([int(text) for text in numbers], block)):
+    if len(numbers) > 2 and (unit := _unit_of_numbers(list(map(int, numbers)), block)):
         units |= dict.fromkeys(numbers, unit)
+    if not units or (any(map(_has_full_dates, block.columns)) and len(units) < 4):
+        return {}
     # A few such names among many are places or age groups: "S1", "Jan", "1/2".
-    timed = sum(any(level in units for level in column.levels) for column in block.columns)
-    numeric = sum(
-        column[:1000].share(NUMBER) > 0.5 and not _is_label(column[:1000])
-        for column in block.columns
-    )
-    return units if timed >= numeric / 2 else {}
+    timed = sum(not units.keys().isdisjoint(column.levels) for column in block.columns)
+    numeric = sum(column.codes.any() and not _is_label(column) for column in block.columns)
+    return units if timed >= min(numeric / 2, 4) else {}
+
+
+def _has_full_dates(column: Column) -> bool:
+    head = column[:50]
+    full = (re.search(r"\d+\D+\d+\D+\d|\d{4}", text) and not is_year(text) for text in head.labels)
+    return head.share(DATE) > 0.5 and any(full)
 
 
 def _unit(text: str) -> str | None:
@@ -147,36 +134,19 @@ def _unit(text: str) -> str | None:
 
 
 def _unit_of_numbers(numbers: list[int], block: Block) -> str | None:
-    """What a header of bare numbers counts. They may as well be the codes of places."""
-    names = [level for column in block.columns for level in column.levels]
-    down = [
-        column
-        for column in block.columns
-        if meanings(column.name) and meanings(column.name) <= _UNITS
-    ]
-    if any(
-        not means_only(column.name, "year") and not means_only(column.name, "month")
-        for column in down
+    """What a header of bare numbers counts. If time runs down, they are the codes of places."""
+    names = [level for column in block.columns for level in column.levels if not level.isdecimal()]
+    labels = [words(column.name) for column in block.columns if len(column.levels) == 1]
+    if any(map(_has_full_dates, block.columns)) or any(
+        n.only("date", "day", "week") for n in labels
     ):
         return None
     if min(numbers) > 10_000:
-        return (
-            "date"
-            if "week" not in meanings(" ".join(names[:3])) or max(numbers) < 100_000
-            else "week"
-        )
-    said = meanings(
-        " ".join([*(name for name in names if not name.isdecimal()), *block.titles[::-1]])
-    )
-    if any(means_only(column.name, "month") for column in down):
+        return "date"
+    if any(name.only("month") for name in labels):
         return "day"
-    if "week" in said or "weekly" in " ".join(block.titles).lower() or max(numbers) in (52, 53):
+    if any(words(text).has("week") for text in names + block.titles) or max(numbers) in (52, 53):
         return "week"
-    years = any(map(is_year, [*names, *block.columns[0].labels[:3]]))
-    return "day" if not years else "month" if sorted(numbers) == list(range(1, 13)) else "week"
-
-
-def _time_levels(column: Column, units: dict[str, str]) -> dict[str, str]:
-    found = {units[level]: level for level in column.levels if level in units}
-    finest = set(units.values()) - {"year"}
-    return found if not finest or finest & set(found) else {}
+    if any(map(is_year, block.columns[0].labels[:3])):
+        return "month" if sorted(numbers) == list(range(1, 13)) else "week"
+    return "day"

@@ -8,25 +8,25 @@ import numpy as np
 from hayari.cases.calendars import Calendar, Style, read_day, read_days
 from hayari.cases.choices import TOTAL, Ambiguous, Choices, column_named, match
 from hayari.cases.clocks import Clocks
-from hayari.cases.layouts import Table, long_table
+from hayari.cases.layouts import long_table
 from hayari.cases.records import Records, is_key, role
-from hayari.cases.vocabulary import is_total, meanings
+from hayari.cases.vocabulary import is_total, words
 from hayari.errors import InputError, suggest
 from hayari.messages import say
-from hayari.results import Floats
+from hayari.results import Floats, Ints
 from hayari.tables.cells import MISSING, NUMBER, Column, Mask
 from hayari.tables.reading import Source, read_sheets
 
-MOST_YEARS = 200
-AS_OF = "as of"  # the key that holds each row's vintage, as a day
+_MOST_DAYS = 200 * 365.25
 
 
 @dataclass(frozen=True)
 class Opened:
     records: Records
-    choices: Choices  # those still to be applied
+    choices: Choices  # without any that the sheet's name has met
     since: int | None
     dates: list[str]  # the columns that could date the counts
+    vintage: str | None  # the key that says when each row was known, as an ISO date
 
 
 def dated_sheets(source: Source, choices: Choices) -> dict[str, Clocks]:
@@ -40,44 +40,44 @@ def dated_sheets(source: Source, choices: Choices) -> dict[str, Clocks]:
 def open_records(sheets: dict[str, Clocks], choices: Choices) -> Opened:
     """Rows after `until` are dropped here, before anything is judged from the numbers."""
     clocks, choices = _choose_sheet(sheets, choices)
-    column = clocks.choose(choices.date)
-    days, calendar = clocks.read(column)
+    time = clocks.choose(choices.date)
+    days, calendar = clocks.read(time)
     _check_days(days, calendar)
-    since, until = (
-        _limit(flag, text, calendar, clocks.style)
-        for flag, text in [("--since", choices.since), ("--until", choices.until)]
-    )
+    since = _limit("--since", choices.since, calendar, clocks.style)
+    until = _limit("--until", choices.until, calendar, clocks.style)
     kept = ~np.isnan(days) if until is None else days <= until
-    if not kept.any() or (since is not None and not (days[kept] >= since).any()):
+    if not (days[kept] >= (-np.inf if since is None else since)).any():
         raise InputError(
             say(
                 "No row is left between --since and --until. The file runs from {first} to {last}.",
-                first=calendar.label(np.nanmin(days)),
-                last=calendar.label(np.nanmax(days)),
+                **_span(days, calendar),
             )
         )
-    records = _records(clocks, column, days, calendar, kept)
-    # A row without a date counts as early if it stands among the rows that are kept.
-    rows = np.flatnonzero(kept)
-    among = slice(None) if kept.sum() == (~np.isnan(days)).sum() else slice(rows[0], rows[-1])
-    records = records.noting(*_undated(clocks.table, column, np.isnan(days), among, records))
+    records = _records(clocks, days, calendar, kept)
+    undated = np.flatnonzero(np.isnan(days))
+    if len(undated) + kept.sum() < len(days):  # those among the later rows count as later
+        undated = undated[(kept.argmax() < undated) & (undated < len(days) - kept[::-1].argmax())]
+    records = records.noting(*_left_out(clocks, time, undated, records))
     for name, text in (choices.where or {}).items():
         records = _where(records, name, text)
-    return Opened(records, choices, since, list(clocks.offered))
+    vintage = clocks.vintage.name if clocks.vintage and clocks.vintage is not time else None
+    return Opened(records, choices, since, list(clocks.offered), vintage)
 
 
 def _choose_sheet(sheets: dict[str, Clocks], choices: Choices) -> tuple[Clocks, Choices]:
     """A sheet may be named for the disease or the place that the user asks for."""
-    if len(sheets) == 1:
-        return next(iter(sheets.values())), choices
-    for keyword in ("value", "place"):
-        if found := match(getattr(choices, keyword) or "", sheets):
-            own = match(found[0], sheets[found[0]].table.columns)
-            return sheets[found[0]], choices if own else replace(choices, **{keyword: None})
     having = [each for each in sheets.values() if match(choices.value or "", each.table.columns)]
-    if len(having) == 1:
-        return having[0], choices
+    if len(sheets) == 1 or len(having) == 1:
+        return (having or list(sheets.values()))[0], choices
+    if found := match(choices.value or "", sheets):
+        return sheets[found[0]], replace(choices, value=choices.value if having else None)
+    if found := match(choices.place or "", sheets):
+        return sheets[found[0]], replace(choices, place=None)
     raise Ambiguous(say("Several sheets hold dated tables."), "sheet", sheets)
+
+
+def _span(days: Floats, calendar: Calendar) -> dict[str, object]:
+    return {"first": calendar.label(np.nanmin(days)), "last": calendar.label(np.nanmax(days))}
 
 
 def _check_days(days: Floats, calendar: Calendar) -> None:
@@ -85,119 +85,104 @@ def _check_days(days: Floats, calendar: Calendar) -> None:
         raise InputError(
             say('"{name}" holds no dates. Name the right column with --date.', name=calendar.name)
         )
-    first, last = np.nanmin(days), np.nanmax(days)
-    if last - first > MOST_YEARS * 365.25:
+    if np.nanmax(days) - np.nanmin(days) > _MOST_DAYS:
         raise InputError(
             say(
                 "The dates run from {first} to {last}, over the limit of 200 years. "
                 "Look for a mistyped date.",
-                first=calendar.label(first),
-                last=calendar.label(last),
+                **_span(days, calendar),
             )
         )
 
 
-def _limit(flag: str, text: object, calendar: Calendar, style: Style) -> int | None:
-    if text is None:
-        return None
-    day = read_day(str(text), calendar, style)
-    if day is not None:
+def _limit(flag: str, given: object, calendar: Calendar, style: Style) -> int | None:
+    day = None if given is None else read_day(str(given), calendar, style)
+    if given is None or day is not None:
         return day
+    values = {"flag": flag, "text": given}
     if calendar.dated:
-        raise InputError(
-            say('{flag} "{text}" is not a date. Write it as 2021-04-30.', flag=flag, text=text)
-        )
+        raise InputError(say('{flag} "{text}" is not a date. Write it as 2021-04-30.', **values))
     raise InputError(
-        say(
-            'The file numbers its days, so {flag} needs a number, not "{text}".',
-            flag=flag,
-            text=text,
-        )
+        say('The file numbers its days, so {flag} "{text}" must be a number.', **values)
     )
 
 
-def _records(clocks: Clocks, time: Column, days: Floats, calendar: Calendar, kept: Mask) -> Records:
-    table = clocks.table
-    rows = slice(None) if kept.all() else kept
-    columns = {
-        name: each[rows]
-        for name, each in table.columns.items()
-        if name != time.name and name not in clocks.parts
-    }
-    abbreviated = sum(bool(re.fullmatch("[A-Z]{2}", name)) for name in columns) > 2
-    keys, measures = {}, {}
-    for name, column in columns.items():
-        if name in clocks.used or is_key(column, abbreviated):
-            keys[name] = column
-        elif (column.kinds == NUMBER).any() or meanings(name) & {"cases", "count", "unknown"}:
-            measures[name] = column
-    if (vintage := clocks.vintage) and vintage.name != time.name:
-        known = read_days(vintage, clocks.style)[0][rows]
+def _records(clocks: Clocks, days: Floats, calendar: Calendar, kept: Mask) -> Records:
+    table, rows = clocks.table, slice(None) if kept.all() else kept
+    cells = next(iter(table.columns.values())).cells
+    spent = [calendar.name, *clocks.parts]
+    columns = {name: each[rows] for name, each in table.columns.items() if name not in spent}
+    if clocks.vintage and clocks.vintage.name in columns:
+        known = read_days(clocks.vintage, clocks.style)[0][rows]
         distinct, ids = np.unique(np.nan_to_num(known), return_inverse=True)
-        texts = [str(Calendar("").label(day)) for day in distinct]
-        keys[vintage.name] = Column((AS_OF,), time.cells, time.cells.encode(texts)[ids])
-    order = ("measure", "place", "part", "unknown", "code")
-    keys = dict(sorted(keys.items(), key=lambda item: order.index(role(item[1]))))
-    notes = (*table.notes, *calendar.notes)
+        codes = cells.encode(str(Calendar("").label(day)) for day in distinct)
+        columns[clocks.vintage.name] = replace(clocks.vintage, codes=codes[ids])
+    initials = sum(bool(re.fullmatch("[A-Z]{2}", name)) for name in columns) > 2
+    times = clocks.dates | clocks.counters
+    keys = [
+        each for n, each in columns.items() if n in times or is_key(each, among_initials=initials)
+    ]
+    keys.sort(key=lambda key: ("measure", "place", "part", "unknown", "code").index(role(key)))
     return Records(
-        time.cells, calendar, days[rows].astype(np.int64), table.lines[rows], keys, measures, notes
+        cells,
+        calendar,
+        days[rows].astype(np.int64),
+        table.lines[rows],
+        keys={key.name: key for key in keys},
+        measures={name: each for name, each in columns.items() if each not in keys},
+        notes=(*table.notes, *calendar.notes),
     )
 
 
-def _undated(
-    table: Table, time: Column, undated: Mask, among: slice, records: Records
-) -> list[str]:
-    """Say which rows with numbers in them were left out for want of a date, totals apart."""
-    rows = np.arange(len(undated))[among][undated[among]]
-    columns = [table.columns[name][rows] for name in records.measures]
-    if columns:
-        rows = rows[np.any([column.kinds == NUMBER for column in columns], axis=0)]
-    for column in [time, *(table.columns[name] for name in list(table.columns)[:3])]:
+def _left_out(clocks: Clocks, time: Column, rows: Ints, records: Records) -> list[str]:
+    """Say which undated rows have numbers in them, unless they are totals."""
+    columns = clocks.table.columns
+    if records.measures:
+        rows = rows[np.any([columns[name][rows].kinds == NUMBER for name in records.measures], 0)]
+    for column in [time, *list(columns.values())[:3]]:
         part = column[rows]
         sums = [
-            is_total(label) or bool(meanings(label) & {"subtotal", "rolling", "cumulative"})
+            is_total(label) or words(label).has("subtotal", "rolling", "cumulative")
             for label in part.labels
         ]
         rows = rows[~np.array(sums, bool)[part.ids]]
     if not len(rows):
         return []
-    note = say(
-        'Left out {count:row|rows} with no readable date, starting with row {row} ("{text}").',
-        count=len(rows),
-        row=int(table.lines[rows[0]]),
-        text=time.text(rows[0])[:40],
-    )
+    first = {"row": int(clocks.table.lines[rows[0]]), "text": time.text(rows[0])[:40]}
     if np.count_nonzero(time[rows].kinds > MISSING) > max(3, len(records.days) / 5):
         raise InputError(
             say(
-                'Row {row}: "{text}" is not a date, and {count:,} rows are like it. Write the dates '
-                "in one form, such as 2021-04-30.",
-                **note.values,
+                'Row {row}: "{text}" is not a date, and {count:,} rows are like it. '
+                "Write the dates in one form, such as 2021-04-30.",
+                count=len(rows),
+                **first,
             )
         )
-    return [note]
+    return [
+        say(
+            'Left out {count:row|rows} with no readable date, starting with row {row} ("{text}").',
+            count=len(rows),
+            **first,
+        )
+    ]
 
 
 def _where(records: Records, name: str, text: str) -> Records:
-    if match(name, [records.calendar.name]) and is_total(text):
-        return replace(records, summed=records.summed | {records.calendar.name})
+    if match(name, [records.calendar.name]) and text == TOTAL:
+        return records.summing(records.calendar.name)
     columns = records.keys | records.measures
-    name = column_named(name, columns)
-    column = columns[name]
-    found = match(text, column.labels)
-    if not found and text == TOTAL:
-        measures = {other: each for other, each in records.measures.items() if other != name}
-        keys = records.keys | {name: column}
-        return replace(records, keys=keys, measures=measures, summed=records.summed | {name})
-    if not found:
-        raise InputError(
-            say(
-                'No row has "{text}" in the column "{name}". {hint}',
-                text=text,
-                name=name,
-                hint=suggest(text, column.labels),
-            )
+    column = columns[column_named(name, columns)]
+    measures = {other: each for other, each in records.measures.items() if each is not column}
+    records = replace(records, keys=records.keys | {column.name: column}, measures=measures)
+    if found := match(text, column.labels):
+        return records.keep(column.among(found))
+    if text == TOTAL:
+        return records.summing(column.name)
+    raise InputError(
+        say(
+            'No row has "{text}" in the column "{name}". {hint}',
+            text=text,
+            name=column.name,
+            hint=suggest(text, column.labels),
         )
-    measures = {other: each for other, each in records.measures.items() if other != name}
-    records = replace(records, keys=records.keys | {name: column}, measures=measures)
-    return records.keep(np.any([column.equals(label) for label in found], axis=0))
+    )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hayari.results import Ints
+from hayari.tables.cells import Mask
 
 _STEADY = 3  # this many equal gaps in a row are a schedule, not missing reports
 
@@ -17,32 +18,33 @@ def usual_step(days: Ints) -> int:
     return int(np.bincount(gaps).argmax())
 
 
-def report_lengths(days: Ints, stated: dict[int, int]) -> Ints:
+def report_lengths(days: Ints, stated: dict[int, int], *, listed: bool) -> Ints:
     """The days that each new count covers, unless the file states them.
 
     Among daily or weekly reports, a gap means that reports are missing. Where gaps are the rule,
-    each count covers the time since the one before.
+    each count covers the time since the one before. `listed` cases fall on their own day or week.
     """
     gaps, step = np.diff(days), usual_step(days)
-    regular = step in (1, 7) and np.count_nonzero(gaps == step) >= len(gaps) / 3
-    missing = (gaps % step == 0) & (regular or not (gaps % step).any() and step > 1)
-    missing &= ~_scheduled(gaps) & ~_closed_days(days, step)
-    later = np.where(missing, step, gaps)
-    lengths = np.r_[min(later[0], step) if len(later) else 1, later]
+    even = not (gaps % step).any()
+    if listed:
+        later = np.full(len(gaps), step := 7 if even and step == 7 and len(gaps) > 2 else 1)
+    else:
+        usual = step in (1, 7) and np.count_nonzero(gaps == step) >= len(gaps) / 3
+        missing = (gaps % step == 0) & (usual or (even and step > 1))
+        later = np.where(missing & ~_scheduled(gaps) & ~_closed_days(days, step), step, gaps)
+    lengths = np.r_[later[:1].min(initial=step), later]
     if stated:
-        lengths = np.array(
-            [stated.get(day, length) for day, length in zip(days.tolist(), lengths, strict=True)]
-        )
+        lengths = np.array(list(map(stated.get, days.tolist(), lengths)))
     return np.minimum(lengths, np.r_[lengths[0], gaps])
 
 
-def _scheduled(gaps: Ints) -> np.ndarray:
+def _scheduled(gaps: Ints) -> Mask:
     """The weekly gaps of a series that was daily before or after."""
     runs = np.cumsum(np.diff(gaps, prepend=0) != 0)
     return np.asarray((np.bincount(runs)[runs] >= _STEADY) & (gaps == 7))
 
 
-def _closed_days(days: Ints, step: int) -> np.ndarray:
+def _closed_days(days: Ints, step: int) -> Mask:
     """The gaps that hold only weekdays on which there is never a report, such as Sundays."""
     weekdays = np.bincount(days % 7, minlength=7)
     if step != 1 or weekdays.max() < _STEADY + 1:

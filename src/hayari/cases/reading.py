@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from hayari.cases.choices import Choices, Moment
 from hayari.cases.opening import Opened, dated_sheets, open_records
 from hayari.cases.selection import Selection
 from hayari.cases.series import Cases
-from hayari.cases.vintages import as_known, vintage_dates
+from hayari.cases.vintages import as_known, newest, vintage_dates
 from hayari.errors import InputError
 from hayari.messages import say
 from hayari.tables.reading import Source, blamed_on
@@ -75,23 +76,32 @@ def read_places(path: Source, **keywords: Any) -> Places:
     A place that cannot be read is left out, and the result's `skipped` says why.
     """
     with blamed_on(path):
-        places = _every_series(_newest(_open(path, keywords)), path)
-        if "" in places:
+        opened = newest(_open(path, keywords))
+        selection = Selection(opened, by_place=True)
+        if not selection.places:
             raise InputError(say("The file names no places, so there is only one series to read."))
+        places, errors = Places(), []
+        for place in [opened.choices.place] if opened.choices.place else selection.places:
+            try:
+                cases = selection.read(place)
+                places[cases.place or place] = replace(cases, source=file_of(path))
+            except InputError as error:
+                places.skipped[place] = error.message
+                errors.append(error)
+        if not places:
+            raise errors[0]
     return places
 
 
-def read_vintages(path: Source, **keywords: Any) -> dict[dt.date, Places]:
-    """The places as they were known on each date of an `as_of` column, if the file has one.
-
-    A file without places gives its series under "".
-    """
+def read_history(path: Source, **keywords: Any) -> Cases | dict[dt.date, Cases]:
+    """`read_cases` or, if the file has versions (`as_of`), the series as known on each date."""
     with blamed_on(path):
         opened = _open(path, keywords)
-        return {
-            date: _every_series(replace(opened, records=as_known(opened.records, date)), path)
-            for date in vintage_dates(opened.records)
-        }
+        latest, history = one_series(opened, path), {}
+        for date in vintage_dates(opened):
+            with suppress(InputError):  # an early version may lack the series
+                history[date] = one_series(as_known(opened, date), path)
+    return history or latest
 
 
 def _open(path: Source, keywords: Mapping[str, Any]) -> Opened:
@@ -99,28 +109,9 @@ def _open(path: Source, keywords: Mapping[str, Any]) -> Opened:
     return open_records(dated_sheets(path, choices), choices)
 
 
-def _newest(opened: Opened) -> Opened:
-    return replace(opened, records=as_known(opened.records))
-
-
 def one_series(opened: Opened, path: Source) -> Cases:
-    selection = Selection(_newest(opened), by_place=opened.choices.place is not None)
+    selection = Selection(newest(opened), by_place=opened.choices.place is not None)
     return replace(selection.read(opened.choices.place), source=file_of(path))
-
-
-def _every_series(opened: Opened, path: Source) -> Places:
-    selection = Selection(opened, by_place=True)
-    places, first_error = Places(), None
-    for place in [opened.choices.place] if opened.choices.place else selection.places or [None]:
-        try:
-            cases = selection.read(place)
-            places[cases.place or ""] = replace(cases, source=file_of(path))
-        except InputError as error:
-            places.skipped[place or ""] = error.message
-            first_error = first_error or error
-    if first_error and not places:
-        raise first_error
-    return places
 
 
 def file_of(path: Source) -> Path | None:

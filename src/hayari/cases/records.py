@@ -4,16 +4,17 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from hayari.cases.calendars import Calendar
-from hayari.cases.vocabulary import meanings
+from hayari.cases.vocabulary import AMOUNTS, words
 from hayari.results import Ints
 from hayari.tables.cells import MISSING, NUMBER, Cells, Column, Mask, combine
 
-_AMOUNTS = {"cases", "count", "other", "active", "rate", "total", "cumulative"}
+Role = Literal["measure", "part", "place", "code", "unknown"]
+_ROLES: tuple[Role, ...] = ("measure", "part", "place", "code")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,39 +29,41 @@ class Records:
     measures: dict[str, Column]
     notes: tuple[str, ...] = ()
     labels: tuple[str, ...] = ()  # the chosen labels that say what is counted
-    summed: frozenset[str] = frozenset()  # the keys that the user asked to add up
-    provinces: bool = False  # any places left are parts of the one that was asked for
+    summed: frozenset[str] = frozenset()  # the keys whose rows may be added up
 
     def keep(self, rows: Mask | Ints) -> Self:
-        if rows.dtype == bool:
-            if rows.all():
-                return self
-            rows = np.flatnonzero(rows)
+        if rows.dtype == bool and rows.all():
+            return self
+        indices = np.flatnonzero(rows) if rows.dtype == bool else rows
         return replace(
             self,
-            days=self.days[rows],
-            lines=self.lines[rows],
-            keys={name: column[rows] for name, column in self.keys.items()},
-            measures={name: column[rows] for name, column in self.measures.items()},
+            days=self.days[indices],
+            lines=self.lines[indices],
+            keys={name: column[indices] for name, column in self.keys.items()},
+            measures={name: column[indices] for name, column in self.measures.items()},
         )
 
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=(*self.notes, *notes))
 
-    def without(self, *keys: Column) -> Self:
-        names = {key.name for key in keys}
-        return replace(self, keys={n: key for n, key in self.keys.items() if key.name not in names})
+    def summing(self, *names: str) -> Self:
+        return replace(self, summed=self.summed | set(names))
+
+    def without(self, *names: str) -> Self:
+        return replace(self, keys={n: key for n, key in self.keys.items() if n not in names})
 
     def slots(self, keys: Iterable[Column] = ()) -> Ints:
         """A number for each combination of the day and these keys."""
         return combine(self.days, *(key.ids for key in keys))
 
+    def count(self, keys: Iterable[Column] = ()) -> int:
+        """How many such combinations there are."""
+        return int(self.slots(keys).max(initial=-1)) + 1
+
     def splits(self, key: Column, within: Iterable[Column] = ()) -> bool:
         """Whether a key tells apart rows that share their day and some other keys."""
-        if len(key.labels) < 2:
-            return False
-        slots = self.slots(within)
-        return bool(combine(slots, key.ids).max() > slots.max())
+        others = list(within)
+        return len(key.labels) > 1 and self.count([*others, key]) > self.count(others)
 
     @cached_property
     def dividers(self) -> list[Column]:
@@ -84,37 +87,36 @@ class Records:
     @cached_property
     def is_panel(self) -> bool:
         """Whether most series have one row for most days, as a list of patients has not."""
-        slots = self.slots(self.dividers).max() + 1
-        full = (self.series.max() + 1) * (self.slots().max() + 1)
-        return bool(slots >= 0.9 * len(self.days) and slots >= 0.6 * full)
+        filled, full = self.count(self.dividers), (self.series.max() + 1) * self.count()
+        return bool(filled >= 0.9 * len(self.days) and filled >= 0.6 * full)
 
 
-def role(key: Column) -> str:
-    """What a key tells apart: "measure", "place", "part" (age, sex), "code" or "unknown"."""
-    words = meanings(key.name)
-    return next((each for each in ("measure", "part", "place", "code") if each in words), "unknown")
+def role(key: Column) -> Role:
+    """What a key tells apart. A "part" is an age or a sex; a "measure", a disease or indicator."""
+    name = words(key.name)
+    return next((each for each in _ROLES if name.has(each)), "unknown")
 
 
-def is_serial(column: Column) -> bool:
-    """Whether a column names each row, as a case number does."""
-    return role(column) in ("code", "unknown") and 3 < len(column.codes) <= 1.1 * len(column.labels)
+def is_serial(key: Column) -> bool:
+    """Whether a key names each row, as a case number does."""
+    unique = role(key) in ("code", "unknown") and len(key.codes) <= 1.1 * len(key.labels)
+    return unique and (len(key.codes) > 5 or role(key) == "code")
 
 
-def is_key(column: Column, abbreviated: bool) -> bool:
+def is_key(column: Column, *, among_initials: bool) -> bool:
     """Whether a column labels its rows, and does not measure them. Codes are labels.
 
-    In a table whose columns are `abbreviated` places, ID is Idaho and NO is Norway.
+    Among columns named by initials, ID is Idaho and NO is Norway.
     """
-    words = meanings(column.name)
+    name = words(column.name)
     if not (column.kinds > MISSING).any():
-        return not words & _AMOUNTS and bool(words - {"unknown"})
-    if column.share(NUMBER) < (0.3 if words & {"cases", "count"} else 0.6):
+        return name.only("place", "part", "measure", "code", "remark")
+    if column.share(NUMBER) < (0.3 if name.has("cases", "count") else 0.6):
         return True
-    if "code" in words and not words & {"rate", "total"} and not abbreviated:
-        return (
-            not re.search(r"\b(no|nr)\b\W*\w", column.name, re.IGNORECASE) or not words & _AMOUNTS
-        )
-    if words & _AMOUNTS:
+    if name.has("code") and not among_initials:
+        number_of = re.search(r"\b(no|nr)\b\W*\w", column.name, re.IGNORECASE)
+        return not (number_of and name.has(*AMOUNTS)) and not re.search(r"\bof\b", column.name)
+    if name.has(*AMOUNTS, "total"):
         return False
-    named = bool(words) and words <= {"place", "part", "year", "month", "week"}
-    return named or any(re.fullmatch(r"0\d+", label) for label in column[:2000].labels)
+    zero_led = any(re.fullmatch(r"0\d+", label) for label in column[:2000].labels)
+    return zero_led or name.only("place", "part", "year", "month", "week", "mmwr")

@@ -45,17 +45,19 @@ def placeholders(totals: Floats) -> Mask:
 
 def without_restarts(days: Ints, totals: Floats) -> Floats:
     """Carry on a count that starts again with each year."""
-    day_of_year = days - days.astype("datetime64[D]").astype("datetime64[Y]").astype(
-        "datetime64[D]"
-    ).astype(np.int64)
-    turn = (day_of_year[1:] < 14) & ((day_of_year[:-1] < 7) | (day_of_year[:-1] > 330)) | (
-        np.diff(day_of_year) < 0
-    )
+    dates = days.astype("datetime64[D]")
+    years = dates.astype("datetime64[Y]")
+    # A year's first week may end as late as 10 January.
+    turning = (years[1:] != years[:-1]) | ((dates - years)[1:] < np.timedelta64(10, "D"))
     # The count must stay low: a single low value is a bad cell.
-    low = (
-        np.maximum(totals[1:], np.r_[totals[2:], totals[-1:]][: len(totals) - 1]) < totals[:-1] / 2
-    )
-    return totals + np.cumsum(np.r_[0, np.where(turn & low, totals[:-1], 0)])
+    low = np.maximum(totals, np.r_[totals[1:], totals[-1]])[1:] < totals[:-1] / 2
+    return totals + np.cumsum(np.r_[0, np.where(turning & low, totals[:-1], 0)])
+
+
+def missing_marks(counts: Floats) -> Mask:
+    """The negative new counts, such as -999, that exceed all the cases they could correct."""
+    marks = -counts > np.cumsum(counts.clip(0))
+    return marks & ~marks.all()
 
 
 def take_back(counts: Floats) -> Floats:

@@ -9,12 +9,14 @@ from hayari.cases.assembly import Recipe, assemble
 from hayari.cases.choices import ROWS, column_named, match
 from hayari.cases.kinds import is_cumulative
 from hayari.cases.layouts import VALUE
-from hayari.cases.measures import choose_column, choose_rows, imported_beside
+from hayari.cases.listings import is_line_list, is_tally
+from hayari.cases.measures import choose_column, imported_beside, keep_one_subject, keep_value
 from hayari.cases.opening import Opened
 from hayari.cases.places import keep_place, labels_for, place_key, with_places
-from hayari.cases.records import Records
+from hayari.cases.records import Records, role
 from hayari.cases.series import Cases
-from hayari.cases.vocabulary import meanings
+from hayari.cases.vocabulary import is_total, words
+from hayari.errors import InputError
 from hayari.messages import say
 from hayari.results import Ints
 from hayari.tables.cells import Column
@@ -27,43 +29,49 @@ class Selection:
     """All places share one column and one kind, which their rows together show best."""
 
     def __init__(self, opened: Opened, *, by_place: bool) -> None:
-        records, choices = opened.records, opened.choices
+        records, choices, value = opened.records, opened.choices, opened.choices.value
         self.choices, self.key = choices, None
-        # "Cases_Guinea" names its place already.
-        named = choices.place and any(
-            fold(choices.place) in fold(name)
-            for name in match(choices.value or "", records.measures)
-        )
-        if by_place and not named:
-            records, self.key = with_places(records, choices.place, choices.value)
-        records, value = choose_rows(records, choices, apart=self.key)
-        sample = _sample(records, self.key or place_key(records))
-        column = choose_column(sample, value, choices)
-        self.records, sample = (_with_column(each, column) for each in (records, sample))
-        self.recipe = self._recipe(sample, column, opened.since)
-        self.name = (
-            " / ".join([*records.labels, *([column] if column not in (None, VALUE) else [])])
-            or "cases"
-        )
-        self.words = meanings(" ".join([*records.labels, column or ""]))
-        self.by_onset = "onset" in meanings(records.calendar.name) | self.words
+        if by_place and not self._value_names_place(records):
+            records, self.key = with_places(records, choices.place, value)
+        if value is not None:
+            records, value = keep_value(records, value)
+        self.listed = is_line_list(self._sample(records)) if value is None else value == ROWS
+        records = keep_one_subject(records, choices, self.key, listed=self.listed)
+        if self.listed:
+            ones = np.full(len(records.days), records.cells["1"], np.int32)
+            measures = records.measures | {ROWS: Column((ROWS,), records.cells, ones)}
+            records, value = replace(records, measures=measures), ROWS
+        self.records, sample = records, self._sample(records)
+        self.recipe = self._recipe(sample, choose_column(sample, value, choices), opened.since)
+        named = [self.recipe.column] if self.recipe.column not in (ROWS, VALUE) else []
+        self.name = " / ".join([*records.labels, *named]) or "cases"
 
-    def _recipe(self, sample: Records, column: str | None, since: int | None) -> Recipe:
-        choices = self.choices
-        itemised = column is None or (choices.kind != "cumulative" and _is_tally(sample, column))
-        cumulative = not itemised and (
-            choices.kind == "cumulative"
-            if choices.kind
-            else is_cumulative(sample, sample.measures[column or ROWS])
-        )
+    def _value_names_place(self, records: Records) -> bool:
+        """Whether `value` is a column such as Cases_Guinea, which has the `place` in its name."""
+        columns = match(self.choices.value or "", records.measures)
+        return any(self.choices.place and fold(self.choices.place) in fold(n) for n in columns)
+
+    def _sample(self, records: Records) -> Records:
+        """Of a large file, all the rows of some of its places."""
+        stride = len(records.days) // _SAMPLE_ROWS
+        name = stride > 1 and (self.key or place_key(records))
+        if not name:
+            return records
+        ids = records.keys[name].ids
+        return records.keep(ids % stride == ids[len(ids) // 2] % stride)
+
+    def _recipe(self, sample: Records, column: str, since: int | None) -> Recipe:
+        choices, cumulative = self.choices, self.choices.kind == "cumulative"
+        itemised = self.listed or (not cumulative and is_tally(sample, column))
+        if not itemised and choices.kind is None:
+            cumulative = is_cumulative(sample, sample.measures[column])
         imported, active = (
             name and column_named(name, sample.measures)
             for name in (choices.imported, choices.active)
         )
-        if column and not choices.value:
+        if not choices.value:
             imported = imported or imported_beside(column, sample.measures)
-        self.counted = column is None
-        return Recipe(column or ROWS, cumulative, itemised, since, imported, active)
+        return Recipe(column, cumulative and not itemised, itemised, since, imported, active)
 
     @property
     def places(self) -> list[str]:
@@ -72,85 +80,52 @@ class Selection:
     @cached_property
     def _rows(self) -> dict[str, Ints]:
         key = self.records.keys[self.key or ""]
-        order = np.argsort(key.ids, kind="stable")
-        return dict(
-            zip(key.labels, np.split(order, np.cumsum(np.bincount(key.ids))[:-1]), strict=True)
-        )
+        groups = np.split(np.argsort(key.ids, kind="stable"), np.cumsum(np.bincount(key.ids))[:-1])
+        return dict(zip(key.labels, groups, strict=True))
 
     def read(self, place: str | None) -> Cases:
-        records = replace(self.records, provinces=place is not None)
-        if self.key and place is not None:
-            key = self.records.keys[self.key]
-            if self.choices.place is None:
-                rows = self._rows[place]
-            else:
-                labels = labels_for(place, key)
-                rows = np.flatnonzero(np.isin(key.ids, [key.labels.index(each) for each in labels]))
-                place = labels[0] if labels else place
-            records = keep_place(self.records, self.key, rows)
+        records, place = self._keep(place)
         cases = assemble(records, self.recipe)
-        rate = cases.rate or "rate" in self.words
-        notes = (self._choice(), *self._cautions(rate), *cases.notes)
-        return replace(
-            cases, name=self.name, place=place, rate=rate, by_onset=self.by_onset, notes=notes
-        )
+        said = words(self.name)
+        by_onset = said.has("onset") or words(records.calendar.name).has("onset")
+        cases = replace(cases, name=self.name, place=place, by_onset=by_onset)
+        cases = replace(cases, rate=cases.rate or said.has("rate"))
+        return replace(cases, notes=(self._choice(), *_cautions(cases), *cases.notes))
+
+    def _keep(self, place: str | None) -> tuple[Records, str | None]:
+        """A place's records, and its name as the file spells it."""
+        records = self.records
+        if self.key is None or place is None:
+            return records, place
+        if self.choices.place is None:
+            return keep_place(records, self.key, self._rows[place]), place
+        key = records.keys[self.key]
+        if labels := labels_for(place, key):
+            return keep_place(records, self.key, np.flatnonzero(key.among(labels))), labels[0]
+        if is_total(place):
+            places = (name for name, each in records.keys.items() if role(each) == "place")
+            return records.summing(self.key, *places), place
+        raise InputError(say('"{name}" has no rows for {place}.', name=self.name, place=place))
 
     def _choice(self) -> str:
-        values = {"name": self.name, "date": self.records.calendar.name}
-        if self.counted:
-            return say('Each row was counted as one case, dated by "{date}".', date=values["date"])
+        date = self.records.calendar.name
+        if self.listed:
+            return say('Each row was counted as one case, dated by "{date}".', date=date)
+        names = {"name": self.name, "date": date}
         if self.recipe.cumulative:
-            return say('"{name}" was read as cumulative counts, dated by "{date}".', **values)
-        return say('"{name}" was read as new counts, dated by "{date}".', **values)
-
-    def _cautions(self, rate: bool) -> list[str]:
-        cautions = {
-            say("The values are rates or averages, not whole cases."): rate,
-            say(
-                "The dates are of onset or sampling, so the newest counts are still incomplete."
-            ): self.by_onset,
-            say(
-                "The values seem to span several days each, so their sum is not the number of cases."
-            ): "rolling" in self.words,
-            say("The values seem to be people currently ill, not new cases."): "active"
-            in self.words,
-        }
-        return [caution for caution, applies in cautions.items() if applies]
+            return say('"{name}" was read as cumulative counts, dated by "{date}".', **names)
+        return say('"{name}" was read as new counts, dated by "{date}".', **names)
 
 
-def _sample(records: Records, name: str | None) -> Records:
-    """Of a large file, all the rows of some of its places."""
-    stride = len(records.days) // _SAMPLE_ROWS
-    if name is None or stride < 2:
-        return records
-    return records.keep(records.keys[name].ids % stride == 0)
-
-
-def _with_column(records: Records, name: str | None) -> Records:
-    """Make sure that the chosen column is a measure. To count the rows is to add up ones."""
-    if name in records.measures:
-        return records
-    if name is not None:
-        key = records.keys[name]
-        return replace(records.without(key), measures=records.measures | {name: key})
-    cells = records.cells
-    ones = Column((ROWS,), cells, np.full(len(records.days), cells["1"], np.int32))
-    return replace(records, measures=records.measures | {ROWS: ones})
-
-
-def _is_tally(records: Records, name: str) -> bool:
-    """Whether rows appear only where there are cases, mostly one at a time."""
-    numbers = records.measures[name].numbers
-    return bool(
-        (numbers == 1).mean() >= 0.4
-        and (numbers == 0).mean() < 0.01
-        and not records.is_panel
-        and "cumulative" not in meanings(name)
-        and _falls(records, numbers)
-    )
-
-
-def _falls(records: Records, numbers: np.ndarray) -> bool:
-    order = np.lexsort((records.days, records.series))
-    steps = np.diff(numbers[order])[np.diff(records.series[order]) == 0]
-    return bool((steps < 0).sum() >= (steps > 0).sum() / 3)
+def _cautions(cases: Cases) -> list[str]:
+    said = words(cases.name)
+    cautions = [
+        (cases.rate, say("The values are rates or averages, not whole cases.")),
+        (
+            cases.by_onset,
+            say("Cases are dated by onset or sampling, so the newest counts are incomplete."),
+        ),
+        (said.has("rolling"), say("Each value seems to span several days, so the values overlap.")),
+        (said.has("active"), say("The values seem to be people currently ill, not new cases.")),
+    ]
+    return [caution for applies, caution in cautions if applies]

@@ -78,12 +78,13 @@ class Cases(Result):
 
     def head(self, periods: int) -> Self:
         """The series as it stood after its first periods."""
-        return self.part(slice(0, int(np.flatnonzero(~np.isnan(self.counts[:periods]))[-1]) + 1))
+        return self.part(0, int(np.flatnonzero(~np.isnan(self.counts[:periods]))[-1]) + 1)
 
-    def part(self, periods: slice) -> Self:
+    def part(self, start: int, stop: int) -> Self:
+        periods = slice(start, stop)
         return replace(
             self,
-            edges=self.edges[periods.start : periods.stop + 1],
+            edges=self.edges[start : stop + 1],
             counts=self.counts[periods],
             imported=None if self.imported is None else self.imported[periods],
             active=None if self.active is None else self.active[periods],

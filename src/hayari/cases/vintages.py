@@ -1,42 +1,39 @@
 """Files that keep every version of their counts, each under the date on which it was known."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 
-from hayari.cases.opening import AS_OF
-from hayari.cases.records import Records
+from hayari.cases.opening import Opened
 from hayari.messages import say
-from hayari.tables.cells import Column
 
 
-def vintage_key(records: Records) -> Column | None:
-    """The column of versions, if some day is there in more than one."""
-    key = next((key for key in records.keys.values() if key.name == AS_OF), None)
-    return key if key and records.splits(key, _others(records)) else None
+def vintage_dates(opened: Opened) -> list[dt.date]:
+    """The dates of the versions, if some count is there in more than one."""
+    if opened.vintage is None:
+        return []
+    records, key = opened.records, opened.records.keys[opened.vintage]
+    revised = records.splits(key, records.without(key.name).dividers)
+    return sorted(map(dt.date.fromisoformat, key.labels)) if revised else []
 
 
-def vintage_dates(records: Records) -> list[dt.date]:
-    key = vintage_key(records)
-    return sorted(map(dt.date.fromisoformat, key.labels)) if key else []
+def newest(opened: Opened) -> Opened:
+    dates = vintage_dates(opened)
+    return as_known(opened, dates[-1]) if dates else opened
 
 
-def as_known(records: Records, date: dt.date = dt.date.max) -> Records:
+def as_known(opened: Opened, date: dt.date) -> Opened:
     """Each count in its newest version up to a date. A version may hold only what changed."""
-    key = vintage_key(records)
-    if key is None:
-        return records
+    key = opened.records.keys[opened.vintage or ""]
     known = np.array(key.labels, "datetime64[D]")[key.ids]
-    rows = np.flatnonzero(known <= np.datetime64(date))
-    slots, known = records.slots(_others(records))[rows], known[rows].astype(np.int64)
-    newest = np.full(slots.max() + 1, known.min())
-    np.maximum.at(newest, slots, known)
+    early = known <= np.datetime64(date)
+    records, days = opened.records.without(key.name).keep(early), known[early].astype(np.int64)
+    slots = records.slots(records.dividers)
+    latest = np.full(slots.max() + 1, days.min())
+    np.maximum.at(latest, slots, days)
     note = say(
         "The file holds several versions of its counts. They were read as known on {date}.",
-        date=str(np.datetime64(int(known.max()), "D")),
+        date=date,
     )
-    return records.keep(rows[known == newest[slots]]).without(key).noting(note)
-
-
-def _others(records: Records) -> list[Column]:
-    return records.without(*(key for key in records.keys.values() if key.name == AS_OF)).dividers
+    return replace(opened, records=records.keep(days == latest[slots]).noting(note), vintage=None)

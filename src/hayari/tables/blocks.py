@@ -76,7 +76,9 @@ class _Rows:
     def first_header(self) -> range:
         """The rows of the first header; none if the sheet starts with its data."""
         used = np.flatnonzero(self.filled)[:1000]
-        settled = self.data[used] & ~np.r_[(self.wordy & self.wide)[used[1:]], False]
+        # A title can hold a date or a number too, but a fuller row of words follows it.
+        title = self.wordy[used[1:]] & (np.diff(self.filled[used]) > 0)
+        settled = self.data[used] & ~np.r_[title, False]
         if not settled.any():
             return self._around(int(np.argmax(self.wide)))
         start = int(used[np.argmax(settled & self.wide[used]) or np.argmax(settled)])
@@ -88,12 +90,14 @@ class _Rows:
 
     def later_headers(self, first: range) -> list[range]:
         """Headers that repeat the first, or that follow a gap and fit the rows below them."""
-        codes = self.grid.codes
-        likely = (
-            self.wordy & self.apart & (self.filled >= np.maximum(0.6 * np.roll(self.filled, -1), 2))
-        )
-        if first:
-            likely |= (codes == codes[first.stop - 1]).all(axis=1) & (self.odd | self.apart)
+        codes, names = self.grid.codes, self.grid.codes[first.stop - 1]
+        below = np.roll(self.filled, -1)
+        likely = self.wordy & self.apart & (self.filled >= np.maximum(0.6 * below, 2))
+        rows = np.flatnonzero(self.odd | self.apart if first else [])
+        same = codes[rows] == names
+        # Above more of the same dates, a row of new words is a note that has a comma in it.
+        likely[rows] &= (same & (names != 0)).any(axis=1) | ~np.roll(self.dated, -1)[rows]
+        likely[rows] |= same.all(axis=1)
         headers = [first]
         for row in np.flatnonzero(likely):
             if row > headers[-1].stop:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -49,7 +50,7 @@ class Cells(dict[str, int]):
         self[raw] = self[text]
         return self[text]
 
-    def encode(self, texts: Any) -> Codes:
+    def encode(self, texts: Iterable[str]) -> Codes:
         return np.fromiter(map(self.__getitem__, texts), np.int32)
 
     def text(self, code: int) -> str:
@@ -145,8 +146,10 @@ class Column:
         ids, distinct = pd.factorize(codes)
         return ids.astype(np.int32), [self.cells.texts[code] for code in distinct.tolist()]
 
-    def equals(self, label: str) -> Mask:
-        return np.asarray(self.ids == self.labels.index(label))
+    def among(self, labels: Iterable[str]) -> Mask:
+        """The rows that have one of these texts."""
+        wanted = set(labels)
+        return np.array([label in wanted for label in self.labels], bool).take(self.ids)
 
     @cached_property
     def numbers(self) -> Floats:

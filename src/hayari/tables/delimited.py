@@ -103,7 +103,7 @@ def _chunks(head: Grid, stream: TextIO, separator: str) -> Iterator[pd.DataFrame
         dtype={index: object for index in range(len(seen)) if index not in numeric},
         keep_default_na=False,
         na_values={index: [""] for index in numeric},
-        # Unless the head shows that points mark decimals, "1.234" stays text for its column to judge.
+        # Unless the head shows that points mark decimals, "1.234" must stay text.
         decimal="." if any(map(_SURE_DECIMAL.fullmatch, chain(*seen))) else "\x01",
         skipinitialspace=True,
         skip_blank_lines=False,

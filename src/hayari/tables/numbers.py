@@ -15,7 +15,10 @@ _MARKED = re.compile(
     re.ASCII,
 )
 # Groups are of three digits, or in India of two before the last.
-_FORM = r"(?:\d{{0,18}}|[1-9]\d{{0,2}}(?:[{group}'’ ]\d\d\d?){{0,4}}[{group}'’ ]\d{{3}})(?:[{point}]\d*)?(?:[eE].*)?"
+_FORM = (
+    r"(?:\d{{0,18}}|[1-9]\d{{0,2}}(?:[{group}'’ ]\d\d\d?){{0,4}}[{group}'’ ]\d{{3}})"
+    r"(?:[{point}]\d*)?(?:[eE].*)?"
+)
 _WITH_POINT = re.compile(_FORM.format(group=",", point="."))
 _WITH_COMMA = re.compile(_FORM.format(group=".", point=","))
 _FROM_POINT = str.maketrans("", "", ",'’ ")
@@ -39,14 +42,16 @@ def readings(text: str) -> tuple[float, float]:
 def read_numbers(texts: Sequence[str], *, semicolons: bool = False) -> Floats:
     """A column's distinct cells as numbers. The column as a whole decides what "1.234" means."""
     point, comma = np.array([readings(text) for text in texts]).reshape(-1, 2).T
+    plain = point[point == comma]
+    hundreds = (plain >= 100).any() and not (plain >= 1000).any()
     unread = np.isnan(point).sum() - np.isnan(comma).sum()
-    if unread:
+    # One odd cell among many such as 987 and 1,234 is a slip, and proves nothing.
+    slip = abs(unread) == 1 and hundreds and np.count_nonzero(np.abs(point - comma) > 0) > 2
+    if unread and not slip:
         return comma if unread > 0 else point
     # Every mark stands before three digits. A point groups thousands if the cells without one are
     # in the hundreds, or if the file comes from where commas mark decimals.
-    plain = point[point == comma]
-    grouped = (comma > point).any() and (semicolons or (plain >= 100).any())
-    return comma if grouped and not (plain >= 1000).any() else point
+    return comma if (comma > point).any() and (hundreds or semicolons) else point
 
 
 def to_numbers(column: pd.Series) -> Floats:
