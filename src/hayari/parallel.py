@@ -6,13 +6,15 @@ need no `__main__` guard on Windows or in a notebook.
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
-from contextvars import ContextVar, copy_context
+from contextvars import Context, ContextVar, copy_context
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from threading import Event
-from typing import Any, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from hayari.checkpoints import Checkpoint
 from hayari.cluster import connected
@@ -22,10 +24,18 @@ from hayari.progress import Advance, Watcher, notice, progress, watched_by
 
 Part = TypeVar("Part")
 Outcome = TypeVar("Outcome")
+Item = TypeVar("Item", covariant=True)
 
 _AHEAD = 4  # Parts handed out for each thread, so that one slow part leaves no core idle.
 _POLL_SECONDS = 0.1  # On Windows, Ctrl-C cannot break an endless wait.
 _inside_part: ContextVar[bool] = ContextVar("inside_part", default=False)
+
+
+class Parts(Protocol[Item]):
+    """A list, a range, or anything else that knows its length and makes its parts as it goes."""
+
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[Item]: ...
 
 
 def cores() -> int:
@@ -43,7 +53,7 @@ def cores() -> int:
 
 def map_parts(
     function: Callable[[Part], Outcome],
-    parts: Sequence[Part],
+    parts: Parts[Part],
     label: str,
     *,
     cluster: str | None = None,
@@ -64,9 +74,10 @@ def map_parts(
         if checkpoint and resumed:
             advance(resumed)
             notice(say("Resuming from {path}.", path=str(checkpoint.path)))
-        job = _Job(function, parts[resumed:], advance, at_once)
+        job = _Job(function, islice(parts, resumed, None), advance, at_once)
+        here = job.inline if len(parts) == 1 or _inside_part.get() else job.on_threads
         try:
-            with closing(job.on_cluster(cluster) if cluster else job.here()) as outcomes:
+            with closing(job.on_cluster(cluster) if cluster else here()) as outcomes:
                 for number, outcome in enumerate(outcomes, resumed):
                     if checkpoint:
                         checkpoint.add(number, outcome)
@@ -76,53 +87,46 @@ def map_parts(
                 checkpoint.write()
 
 
-class _Job:
-    def __init__(
-        self,
-        function: Callable[[Any], Any],
-        parts: Sequence[Any],
-        advance: Advance,
-        at_once: int | None,
-    ) -> None:
-        self.function, self.parts, self.advance, self.at_once = function, parts, advance, at_once
-        self.stopped = Event()
-        self.caller = copy_context()
+@dataclass
+class _Job(Generic[Part, Outcome]):
+    function: Callable[[Part], Outcome]
+    parts: Iterator[Part]
+    advance: Advance
+    at_once: int | None
+    stopped: Event = field(default_factory=Event)
+    caller: Context = field(default_factory=copy_context)
 
-    def here(self) -> Any:
-        if len(self.parts) == 1 or _inside_part.get():
-            for part in self.parts:
-                with watched_by(share := _Share(self)):
-                    outcome = self.function(part)
-                share.reach(1)
-                yield outcome
-            return
+    def inline(self) -> Generator[Outcome, None, None]:
+        return (self._watched(self.function, part) for part in self.parts)
+
+    def on_threads(self) -> Generator[Outcome, None, None]:
         threads = min(cores(), self.at_once or cores())
         pool = ThreadPoolExecutor(threads, thread_name_prefix="hayari")
+        submit = partial(pool.submit, self._watched, partial(_alone, self.function))
         try:
-            ahead = threads if self.at_once else threads * _AHEAD
-            yield from self._in_order(lambda part: pool.submit(self._watched, part), ahead)
+            yield from self._in_order(submit, self._ahead(threads))
         finally:
             self.stopped.set()
             pool.shutdown(wait=False, cancel_futures=True)
 
-    def on_cluster(self, address: str) -> Any:
+    def on_cluster(self, address: str) -> Generator[Outcome, None, None]:
         with connected(address) as (executor, threads):
-            ahead = sum(
-                min(each, self.at_once) if self.at_once else each * _AHEAD for each in threads
-            )
-            for outcome in self._in_order(
-                lambda part: executor.submit(_alone, self.function, part), ahead
-            ):
+            submit = partial(executor.submit, partial(_alone, self.function))
+            for outcome in self._in_order(submit, sum(map(self._ahead, threads))):
                 self.advance(1)
                 yield outcome
 
-    def _watched(self, part: Any) -> Any:
+    def _ahead(self, threads: int) -> int:
+        """How many parts to hand to one computer at a time."""
+        return min(threads * _AHEAD, self.at_once or threads * _AHEAD)
+
+    def _watched(self, function: Callable[[Part], Outcome], part: Part) -> Outcome:
         with watched_by(share := _Share(self)):
-            outcome = _alone(self.function, part)
+            outcome = function(part)
         share.reach(1)
         return outcome
 
-    def _in_order(self, submit: Callable[[Any], Future[Any]], ahead: int) -> Iterator[Any]:
+    def _in_order(self, submit: Callable[[Part], Future[Outcome]], ahead: int) -> Iterator[Outcome]:
         futures = map(submit, self.parts)
         waiting = deque(islice(futures, ahead))
         while waiting:
@@ -146,7 +150,7 @@ def _alone(function: Callable[[Part], Outcome], part: Part) -> Outcome:
 class _Share(Watcher):
     """Shows a part's own progress as its share of the whole job's."""
 
-    def __init__(self, job: _Job) -> None:
+    def __init__(self, job: _Job[Any, Any]) -> None:
         self.job, self.shown = job, 0.0
 
     def reach(self, share: float) -> None:

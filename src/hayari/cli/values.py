@@ -1,0 +1,52 @@
+"""Lists of values as they are typed: 1.5,2,3 or LOW:HIGH:COUNT."""
+
+import datetime as dt
+import math
+import unicodedata
+from typing import Any
+
+from hayari.errors import InputError
+from hayari.messages import say
+
+_USUAL_COUNT = 11
+_LARGEST_COUNT = 10_000_000
+
+
+def values_of(name: str, text: str, *, ends: bool = False) -> list[Any]:
+    """Each value is read as --set reads it. With `ends`, LOW:HIGH gives only those two."""
+    from hayari.scenario.overlay import parse_value
+
+    narrow = unicodedata.normalize("NFKC", text)  # A Japanese keyboard types wide digits.
+    pieces = [parse_value(piece.strip()) for piece in narrow.split(":")]
+    if len(pieces) > 1 and isinstance(pieces[0], int | float | dt.date):
+        return _steps(name, text, pieces, ends)
+    if isinstance(listed := parse_value(f"[{text}]"), list):
+        return listed
+    words = [piece.strip() for piece in text.replace("，", ",").split(",")]
+    numbers = [parse_value(unicodedata.normalize("NFKC", word)) for word in words]
+    return [w if isinstance(n, str) else n for w, n in zip(words, numbers, strict=True) if w]
+
+
+def _steps(name: str, text: str, pieces: list[Any], ends: bool) -> list[Any]:
+    match [*pieces, 2 if ends else _USUAL_COUNT] if len(pieces) == 2 else pieces:
+        case (dt.date() as low, dt.date() as high, int(count)) if 2 <= count <= _LARGEST_COUNT:
+            days = _spaced(low.toordinal(), high.toordinal(), count)
+            return [dt.date.fromordinal(day) for day in dict.fromkeys(map(round, days))]
+        case (int() | float() as low, int() | float() as high, int(count)) if (
+            2 <= count <= _LARGEST_COUNT and math.isfinite(high - low)
+        ):
+            values = _spaced(low, high, count)
+            return list(map(int, values)) if all(map(float.is_integer, values)) else values
+    raise InputError(
+        say(
+            '{name}: "{text}" needs the form LOW:HIGH:COUNT, where COUNT is the number of values '
+            "(2 or more), not the step.",
+            name=name,
+            text=text,
+        )
+    )
+
+
+def _spaced(low: float, high: float, count: int) -> list[float]:
+    """Evenly, and rounded so that 0.3 is not 0.30000000000000004."""
+    return [float(f"{low + (high - low) * step / (count - 1):.14g}") for step in range(count)]

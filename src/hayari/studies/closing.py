@@ -1,0 +1,161 @@
+"""Runs of a commuting network with its travel closed for a while, and what they show."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hayari.checkpoints import Checkpoint
+from hayari.engines import dispatch
+from hayari.engines.outcomes import outcomes
+from hayari.messages import say
+from hayari.parallel import map_parts
+from hayari.results import Floats
+from hayari.scenario.scenario import Scenario
+
+_RUNS_A_PART = 20
+_FEWEST_EPIDEMICS = 5
+_Z_90 = 1.645
+
+
+class Closure(NamedTuple):
+    start_day: float
+    length_days: float
+
+
+OPEN = Closure(0, 0)
+Runs = Mapping[str, Floats]  # peak_day and caught, each [run, place]; a last place is everywhere
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    scenario: Scenario  # deterministic, and long enough for the delayed peaks
+    by: float
+    around: Sequence[str] | None
+    cluster: str | None
+
+    def closed(self, closure: Closure) -> Scenario:
+        end = min(sum(closure), max(self.scenario.days, closure.start_day))
+        measure = {"kind": "reduce-travel", "by": self.by, "places": self.around}
+        measure |= {"from_day": closure.start_day, "to_day": end}
+        return self.scenario.with_values({f"measures.{len(self.scenario.measures)}": measure})
+
+    def run(
+        self, runs: Mapping[Closure, int], checkpoint: Checkpoint | None = None
+    ) -> dict[Closure, Runs]:
+        """Each closure by the ODE, which is run 0, and then in so many stochastic runs."""
+        parts = [
+            (closure, batch, min(_RUNS_A_PART, count - batch * _RUNS_A_PART))
+            for closure, count in runs.items()
+            for batch in range(-1, math.ceil(count / _RUNS_A_PART))
+        ]
+        label, found = say("Trying closures"), {closure: list[Runs]() for closure in runs}
+        finished = map_parts(self._part, parts, label, cluster=self.cluster, checkpoint=checkpoint)
+        for (closure, *_), part in zip(parts, finished, strict=True):
+            found[closure].append(part)
+        return {
+            closure: {name: np.concatenate([each[name] for each in own]) for name in own[0]}
+            for closure, own in found.items()
+        }
+
+    def _part(self, part: tuple[Closure, int, int]) -> Runs:
+        closure, batch, runs = part
+        scenario = self.closed(closure)
+        if batch >= 0:
+            seed = (scenario.seed * 1_000_003 + batch) % 2**63
+            scenario = scenario.with_values({"engine": "stochastic", "runs": runs, "seed": seed})
+        dispatch.check_memory([scenario])
+        trajectory = dispatch.run(scenario)
+        found, first = outcomes(scenario, trajectory), trajectory.infected[:, 0].sum(axis=2)
+        day = found["peak_day"]
+        return {
+            # The most on the first or the last day is no peak.
+            "peak_day": np.where((day > 0) & (day < scenario.days), day, np.nan),
+            "caught": found["total_infected"] - np.column_stack([first, first.sum(axis=1)]),
+        }
+
+    def delays(self, found: Mapping[Closure, Runs]) -> pd.DataFrame:
+        """Ishigaki's measures for each closure and place, and the stochastic answer if it was run."""
+        places, before = self.scenario.groups.places, found[OPEN]["peak_day"][0, :-1]
+        tables = []
+        for closure in sorted(found.keys() - {OPEN}):
+            day = found[closure]["peak_day"][0, :-1]
+            columns = {"place": places, **closure._asdict(), "peak_day": day}
+            columns |= {
+                "delay_days": day - before,
+                "efficiency": (day - before) / closure.length_days,
+            }
+            if len(found[closure]["peak_day"]) > 1:
+                columns |= self._by_chance(found[OPEN], found[closure])
+            tables.append(pd.DataFrame(columns))
+        return pd.concat(tables, ignore_index=True)
+
+    def opened(self, runs: Runs) -> pd.DataFrame:
+        """Each place with travel open."""
+        columns = {"peak_day": runs["peak_day"][0, :-1]}
+        if len(runs["peak_day"]) > 1:
+            days, spared = self._epidemics(runs)
+            columns |= {"stochastic_peak_day": days.mean().to_numpy(), "chance_spared": spared}
+        return pd.DataFrame(columns, index=pd.Index(self.scenario.groups.places, name="place"))
+
+    def _by_chance(self, opened: Runs, closed: Runs) -> dict[str, Floats]:
+        """The change in the mean peak day of the epidemics that happen, with its 90% interval."""
+        (before, _), (after, spared) = self._epidemics(opened), self._epidemics(closed)
+        # Runs on one seed share their first days, so pairing them cancels much of the noise.
+        shifts = [(each - each.mean()).fillna(0) / each.count() for each in (after, before)]
+        error = _Z_90 * np.sqrt(((shifts[0] - shifts[1]) ** 2).sum())
+        enough = (after.count() >= _FEWEST_EPIDEMICS) & (before.count() >= _FEWEST_EPIDEMICS)
+        delay = (after.mean() - before.mean()).where(enough)
+        return {
+            "stochastic_delay_days": delay.to_numpy(),
+            "stochastic_delay_low": (delay - error).to_numpy(),
+            "stochastic_delay_high": (delay + error).to_numpy(),
+            "chance_spared": spared,
+        }
+
+    def _epidemics(self, runs: Runs) -> tuple[pd.DataFrame, Floats]:
+        """Each stochastic run's peak day where a place had an epidemic (above N^(2/3) infections),
+        and the chance that a place had none although another did."""
+        residents = self.scenario.groups.people.sum(axis=1)
+        struck = runs["caught"][1:, :-1] > residents ** (2 / 3)
+        spared = pd.DataFrame(~struck[struck.any(axis=1)]).mean().to_numpy()
+        return pd.DataFrame(runs["peak_day"][1:, :-1]).where(struck), spared
+
+    def shortest(self, place: int, peak: float, bracket: tuple[Closure, float]) -> Closure:
+        """From a closure that moves a place's peak far enough and a length that does not, find by
+        bisection the fewest whole days that do."""
+        (start, enough), short = bracket
+        while (middle := math.floor((short + enough) / 2)) > short:
+            reached = self._part((Closure(start, middle), -1, 1))["peak_day"][0, place] >= peak
+            short, enough = (short, middle) if reached else (middle, enough)
+        return Closure(start, enough)
+
+    def curves(self, closure: Closure) -> pd.DataFrame:
+        """The paper's second figure: each place's infectious share, open and closed, with the
+        commuters as they are and with 20 times more or, if those would not fit, 20 times fewer."""
+        groups = self.scenario.groups
+        leaving = np.bincount(groups.commuting.home, groups.commuting.share).max()
+        tables = []
+        for volume in (1, 20 if leaving <= 1 / 20 else 1 / 20):
+            commuters = {"population.commuters": list(self._commuters(volume))}
+            for closed in (False, True):
+                scenario = self.closed(closure if closed else OPEN).with_values(commuters)
+                infectious = dispatch.run(scenario).total(scenario.course.graph.infectious)[0]
+                shares = pd.DataFrame(infectious / groups.people.sum(axis=1), columns=groups.places)
+                long = shares.rename_axis(index="day", columns="place").stack()
+                tables.append(
+                    long.reset_index(name="infectious_share").assign(
+                        commuters=volume, closed=closed
+                    )
+                )
+        return pd.concat(tables, ignore_index=True)
+
+    def _commuters(self, volume: float) -> Iterable[dict[str, object]]:
+        groups = self.scenario.groups
+        links, names = groups.commuting, groups.places
+        people = volume * links.share * groups.people.sum(axis=1)[links.home]
+        for home, work, count in zip(links.home, links.work, people.tolist(), strict=True):
+            yield {"home": names[home], "work": names[work], "people": count}
