@@ -1,0 +1,96 @@
+"""A fit: the model against the counts, the estimates, and what is left over."""
+
+import numpy as np
+import pandas as pd
+
+from hayari.messages import say
+from hayari.output.document import Band, Chart, Document, Level, Section, Series, Table
+from hayari.output.documents.observed import (
+    days_per_bar,
+    inputs,
+    new_cases_chart,
+    subject,
+    time_title,
+)
+from hayari.studies.fit.result import MIDDLE, Curve, Fit
+
+_MOST_CHARTS = 12
+
+READING = say(
+    "The intervals allow for chance in the counts. They take the model, and every number that was "
+    "not free, as correct. A good fit does not prove the model: fewer contacts and growing "
+    "immunity can bend a curve in the same way."
+)
+RESIDUALS = say(
+    "A residual is how far a count lies from the curve, in standard deviations. In a good fit most "
+    "lie between -2 and 2, with no long runs on one side."
+)
+
+
+def describe(fit: Fit) -> Document:
+    curves = sorted(fit.curves, key=lambda curve: -curve.counts.values.sum())
+    cases = curves[0].counts.cases
+    first, *others = [_against_counts(curve, len(curves) > 1) for curve in curves[:_MOST_CHARTS]]
+    sections = [
+        Section(say("Transmission over time"), [_rt(fit)]),
+        Section(say("The other places with most cases"), others),
+        Section(say("How well it fits"), [READING, _residuals(curves), RESIDUALS]),
+    ]
+    name = say("{count} places", count=len(curves)) if others else subject(cases)
+    return Document(
+        title=say("Fit: {subject}", subject=name),
+        lead=fit.summary(),
+        chart=first,
+        overview=_estimates(fit),
+        sections=[section for section in sections if section.blocks],
+        notes=fit.notes,
+        tables={
+            "parameters": fit.to_frame(),
+            "fitted": pd.concat([curve.to_frame() for curve in fit.curves], ignore_index=True),
+        },
+        inputs=[*inputs(cases), *fit.scenario.sources.paths()],
+    )
+
+
+def _against_counts(curve: Curve, named: bool) -> Chart:
+    counts, cases = curve.counts, curve.counts.cases
+    ends = cases.labels(counts.ends + counts.day_zero)
+    per_bar = days_per_bar(cases) / (counts.ends - counts.begins)
+    low, median, high = curve.expected * per_bar
+    layers: list[Band | Series] = [
+        Band(say("90% of counts"), ends, *(curve.predicted[::2] * per_bar)),
+        Band(say("90% interval"), ends, low, high),
+        Series(say("Fitted model"), ends, median, 0),
+    ]
+    return new_cases_chart(cases, layers, subject(cases) if named else "")
+
+
+def _estimates(fit: Fit) -> Table:
+    rows = []
+    for unknown in fit.unknowns:
+        name = unknown.key
+        if unknown.step_day is not None:
+            name = say("{key}, from {day}", key=name, day=fit.day_name(unknown.step_day))
+        low, median, high = fit.middle(unknown.key)
+        rows.append((name, median, low, high))
+    return Table([say("Key"), say("Median"), say("90% from"), say("90% to")], rows)
+
+
+def _rt(fit: Fit) -> Chart:
+    counts = fit.curves[0].counts
+    days = counts.cases.labels(np.arange(fit.last_day + 1) + counts.day_zero)
+    low, median, high = np.quantile(fit.rt, MIDDLE, axis=0)
+    return Chart(
+        say("Effective reproduction number (Rt)"),
+        time_title(counts.cases),
+        "Rt",
+        [Band(say("90% interval"), days, low, high), Series("Rt", days, median, 0), Level("", 1)],
+    )
+
+
+def _residuals(curves: list[Curve]) -> Chart:
+    cases = curves[0].counts.cases
+    ends = np.concatenate([curve.counts.ends + curve.counts.day_zero for curve in curves])
+    values = np.concatenate([curve.residuals for curve in curves])
+    dots = Series(say("Residual"), cases.labels(ends), values, 0, "dots")
+    return Chart(say("Residual"), time_title(cases), say("Residual"), [dots, Level("", 0)])

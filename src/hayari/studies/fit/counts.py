@@ -1,0 +1,134 @@
+"""The counts to fit, lined up with a scenario's days and places."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import fdtrc
+
+from hayari.cases.series import Cases
+from hayari.errors import InputError, suggest
+from hayari.estimators.incomplete import cases_unit
+from hayari.messages import say
+from hayari.results import Floats, Ints
+from hayari.scenario.scenario import Scenario
+from hayari.tables.text import fold
+
+EVERYWHERE = slice(None)
+_EPOCH = dt.date(1970, 1, 1)
+_WEEKDAY_CHANCE = 0.002  # A weekday pattern that chance gives more often than this is ignored.
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """The usable counts of one series. Count i covers the scenario's days begins[i] < t <= ends[i]."""
+
+    cases: Cases
+    places: slice  # the scenario's places that it counts
+    day_zero: int  # on the calendar of `cases`
+    begins: Ints
+    ends: Ints
+    values: Floats  # in cases, even where the file holds rates
+    unit: float  # what one case adds to the file's numbers
+    weekdays: Floats  # [day % 7]: the factor by which each weekday is reported
+    notes: tuple[str, ...]
+
+
+def matched(places: Mapping[str, Cases], scenario: Scenario) -> tuple[dict[str, Cases], list[str]]:
+    """The series of the scenario's places under its own names, and notes on the others."""
+    known = {fold(name): name for name in scenario.groups.places if name}
+    found = {known[fold(name)]: places[name] for name in places if fold(name) in known}
+    if not found and len(places) == 1:
+        several = len(known) > 1
+        note = say(
+            "The counts are of no place that the scenario names, so they were taken as the total "
+            "of all its places."
+        )
+        return {"": next(iter(places.values()))}, [note] if several else []
+    if not known:
+        raise InputError(
+            say(
+                "The counts are of {count} places, but the scenario names none. Choose one with "
+                '--place, or give "population.places".',
+                count=len(places),
+            )
+        )
+    if not found:
+        name = next(iter(places))
+        hint = suggest(name, known.values())
+        raise InputError(say('The scenario has no place "{name}". {hint}', name=name, hint=hint))
+    others = [name for name in places if fold(name) not in known]
+    note = say("Not in the scenario, and so left out: {names}.", names=others)
+    return found, [note] if others else []
+
+
+def date_of(day: int) -> dt.date:
+    return _EPOCH + dt.timedelta(days=int(day))
+
+
+def counts_of(cases: Cases, place: str, scenario: Scenario) -> Counts:
+    day_zero = (scenario.start - _EPOCH).days if cases.dated and scenario.start else 0
+    begins, ends = cases.edges[:-1] - day_zero, cases.ends - day_zero
+    unit = cases_unit(cases)
+    local = cases.counts - (0 if cases.imported is None else np.nan_to_num(cases.imported))
+    values = np.maximum(local, 0) / unit
+    if cases.open_start:
+        values[0] = np.nan
+    # Earlier counts stem largely from infections before day 0, of which a scenario knows nothing.
+    early = (begins < 0) | (begins + ends < 2 * scenario.reporting.delay_days)
+    used = ~early & ~np.isnan(values)
+    weekdays = _weekdays(values, cases.lengths, begins[0] + 1)
+    index = scenario.groups.places.index(place) if place else None
+    told = _notes(cases, int(np.count_nonzero(early & ~np.isnan(values))), weekdays)
+    return Counts(
+        cases,
+        EVERYWHERE if index is None else slice(index, index + 1),
+        day_zero,
+        begins[used],
+        ends[used],
+        values[used],
+        unit,
+        weekdays,
+        told,
+    )
+
+
+def _notes(cases: Cases, early: int, weekdays: Floats) -> tuple[str, ...]:
+    notes = []
+    if cases.open_start:
+        notes.append(say("The first count holds all earlier cases too, so it was not fitted."))
+    if early:
+        notes.append(
+            say(
+                "Not fitted: {count:count|counts} of infections from before the scenario's day 0. "
+                "To use them, start the scenario earlier.",
+                count=early,
+            )
+        )
+    if cases.imported is not None:
+        notes.append(say("Imported cases were taken out of the counts."))
+    if np.ptp(weekdays):
+        notes.append(say("Reports vary with the day of the week. The fit allows for that."))
+    return tuple(notes)
+
+
+def _weekdays(values: Floats, lengths: Ints, first_day: int) -> Floats:
+    """Each weekday's counts over the mean of the week around them, if they differ beyond chance."""
+    by_day = np.repeat(values / lengths, lengths)
+    if np.median(lengths) > 1 or len(by_day) < 20:
+        return np.ones(7)
+    trend = sliding_window_view(by_day, 7).mean(axis=1)
+    days = np.flatnonzero(trend > 0)
+    weekday = (days + 3 + first_day) % 7
+    if np.bincount(weekday, minlength=7).min() < 2:
+        return np.ones(7)
+    ratios = by_day[days + 3] / trend[days]
+    weights = 1 / (1 / trend[days] + 0.2**2)  # the precision of a count with typical scatter
+    factors = np.bincount(weekday, weights * ratios) / np.bincount(weekday, weights)
+    between = weights @ (factors[weekday] - np.average(ratios, weights=weights)) ** 2 / 6
+    within = weights @ (ratios - factors[weekday]) ** 2 / (len(days) - 7)
+    if fdtrc(6, len(days) - 7, between / (within + 1e-9)) > _WEEKDAY_CHANCE:
+        return np.ones(7)
+    return np.asarray(np.maximum(factors / factors.mean(), 0.001))

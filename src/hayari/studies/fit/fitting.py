@@ -1,0 +1,110 @@
+"""`fit`: from counts and a scenario to a scenario that matches them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from hayari.cases.series import Cases
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.results import Floats
+from hayari.scenario.scenario import Scenario
+from hayari.studies.fit import diagnosis
+from hayari.studies.fit.observation import count_quantile
+from hayari.studies.fit.posterior import Posterior, scatter_at
+from hayari.studies.fit.result import MIDDLE, Curve, Fit
+from hayari.studies.fit.sampler import sample
+from hayari.studies.fit.search import climb, find_summit
+from hayari.studies.fit.setup import set_up
+from hayari.studies.fit.unknowns import values_at
+
+_KEPT_DRAWS = 200
+_DIGITS = 6
+
+
+def fit(
+    cases: Cases | Mapping[str, Cases],
+    scenario: Scenario,
+    *,
+    free: Sequence[str] | str | None = None,
+    distrust_days: int | None = None,
+) -> Fit:
+    """Estimate the `free` keys of an ode scenario from counts, of one place or of several by name.
+
+    A key is dotted, as in "disease.r0"; "drift" lets transmission change week by week. By default
+    the transmission and the first cases are free. The scenario's values are the starting point,
+    and its `[reporting]` says how infections become counts.
+    """
+    scenario, posterior, notes = set_up(cases, scenario, free, distrust_days)
+    unknowns, random = posterior.unknowns, np.random.default_rng(scenario.seed)
+    summit = find_summit(posterior, random)
+    residuals, redundancy = (
+        summit.residuals,
+        diagnosis.redundancy(posterior.series, summit.residuals),
+    )
+    if redundancy > 1:
+        posterior = replace(posterior, worth=1 / redundancy)
+        summit = climb(posterior, summit.point)
+        notes.append(
+            say(
+                "Neighbouring counts miss the curve in the same direction, so every {count:.1f} "
+                "were given the weight of one.",
+                count=redundancy,
+            )
+        )
+    found = sample(posterior.log_density, summit.point, summit.covariance, random)
+    points = random.permutation(found.points)
+    draws = values_at(unknowns, points[:, :-1])
+    warnings = (
+        *diagnosis.misfit(redundancy, any(each.step_day is not None for each in unknowns)),
+        *diagnosis.undetermined(unknowns, points),
+        *diagnosis.extremes(unknowns, draws),
+        *diagnosis.unsettled(found),
+        *diagnosis.rewritten(scenario, posterior),
+    )
+    return Fit(
+        _fitted(scenario, posterior, summit.point, points),
+        unknowns,
+        draws,
+        scatter_at(points),
+        redundancy**0.5,
+        list(_curves(posterior, points[:_KEPT_DRAWS], residuals)),
+        warnings,
+        tuple(notes),
+    )
+
+
+def _fitted(scenario: Scenario, posterior: Posterior, best: Floats, points: Floats) -> Scenario:
+    """Only values that make a valid scenario are stored, so that the file always opens."""
+
+    def valid(candidates: Floats) -> Iterator[dict[str, float]]:
+        columns = values_at(posterior.unknowns, candidates[:, :-1])
+        for row in zip(*columns.values(), strict=True):
+            values = {key: float(f"{x:.{_DIGITS}g}") for key, x in zip(columns, row, strict=True)}
+            with suppress(InputError):
+                posterior.scenario.with_values(values)
+                yield values
+
+    rows = list(islice(valid(np.vstack([best, points[: 10 * _KEPT_DRAWS]])), _KEPT_DRAWS + 1))
+    if len(rows) <= _KEPT_DRAWS:
+        raise InputError(
+            say("The values that fit the counts make no valid scenario. Free fewer keys.")
+        )
+    uncertainty = {key: [row[key] for row in rows[1:]] for key in rows[0]}
+    return scenario.with_values(rows[0] | {"uncertainty": uncertainty})
+
+
+def _curves(posterior: Posterior, points: Floats, residuals: Floats) -> Iterator[Curve]:
+    means = posterior.expected(points)
+    expected = np.nanquantile(means, MIDDLE, axis=0)
+    # Doubt about the curve adds to the scatter of the counts about it.
+    scatter = np.hypot(np.median(scatter_at(points)), np.nanstd(np.log(means), axis=0))
+    predicted = np.array([count_quantile(level, expected[1], scatter) for level in MIDDLE])
+    first = 0
+    for counts in posterior.series:
+        own = slice(first, first := first + len(counts.values))
+        unit = counts.unit
+        yield Curve(counts, expected[:, own] * unit, predicted[:, own] * unit, residuals[own])

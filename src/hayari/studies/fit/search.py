@@ -1,0 +1,111 @@
+"""The most plausible point, found from starting values that may be far out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from hayari.errors import InputError
+from hayari.messages import say
+from hayari.results import Floats
+from hayari.studies.fit.observation import residuals
+from hayari.studies.fit.posterior import Posterior, scatter_at
+
+_SCREENED = 256
+_STARTS = 4
+_NUDGE = 1e-5
+_HOPELESS = 1e4  # the residual at an impossible point
+_SCATTERS = np.linspace(-4, 2.5, 131)
+
+Misfit = Callable[[Floats], Floats]  # from expected counts [point, count] to residuals
+
+
+@dataclass(frozen=True, eq=False)
+class Summit:
+    point: Floats
+    height: float  # the log density
+    covariance: Floats  # of the normal distribution with the same curvature
+    residuals: Floats
+
+
+def find_summit(posterior: Posterior, random: np.random.Generator) -> Summit:
+    """Screen many points, and climb from the scenario's own values and from the best others."""
+    points = random.standard_normal((_SCREENED, len(posterior.unknowns)))
+    points[:, [each.step_day is not None for each in posterior.unknowns]] = 0
+    points[0] = 0
+
+    def rough(mean: Floats) -> Floats:
+        """Differences of logarithms, which slope gently even when a curve is 1,000 times out."""
+        return np.asarray(4 * (np.log(posterior.observed + 1) - np.log(mean + 1)))
+
+    costs = (_with_prior(posterior, rough, points) ** 2).sum(axis=1)
+    starts = dict.fromkeys([0, *np.argsort(costs)[: _STARTS - 1]])
+    ends = [_descend(posterior, rough, points[start], 1e-3)[0] for start in starts]
+    distinct = [
+        end
+        for index, end in enumerate(ends)
+        if not any(np.allclose(end, other, atol=0.02) for other in ends[:index])
+    ]
+    best = max((climb(posterior, end) for end in distinct), key=lambda summit: summit.height)
+    if best.height == -np.inf:
+        raise InputError(
+            say("The scenario cannot be solved near its own values. Give better starting values.")
+        )
+    return best
+
+
+def climb(posterior: Posterior, start: Floats) -> Summit:
+    """Alternate between the best scatter for a curve and the best curve for a scatter."""
+    point, _ = _best_scatter(posterior, start[: len(posterior.unknowns)])
+    for _ in range(4):
+        before, scatter = point[-1], float(scatter_at(point))
+
+        def misfit(mean: Floats, scatter: float = scatter) -> Floats:
+            return np.asarray(posterior.worth**0.5 * residuals(posterior.observed, mean, scatter))
+
+        found, slopes = _descend(posterior, misfit, point[:-1], 1e-5)
+        point, variance = _best_scatter(posterior, found)
+        if abs(point[-1] - before) < 0.1:
+            break
+    covariance = np.diag(np.full(len(point), variance))
+    covariance[:-1, :-1] = np.linalg.inv(slopes.T @ slopes)
+    mean = posterior.expected(point[None])
+    return Summit(
+        point,
+        float(posterior.log_density(point[None], mean)[0]),
+        covariance,
+        residuals(posterior.observed, mean[0], float(scatter_at(point))),
+    )
+
+
+def _best_scatter(posterior: Posterior, curve: Floats) -> tuple[Floats, float]:
+    """The point with this curve and its most plausible scatter, and that coordinate's variance."""
+    points = np.column_stack([np.tile(curve, (len(_SCATTERS), 1)), _SCATTERS])
+    density = np.nan_to_num(posterior.log_density(points, posterior.expected(curve[None])))
+    variance = np.cov(_SCATTERS, aweights=np.exp(density - density.max()), ddof=0)
+    return points[density.argmax()], float(variance) + (_SCATTERS[1] - _SCATTERS[0]) ** 2
+
+
+def _with_prior(posterior: Posterior, misfit: Misfit, points: Floats) -> Floats:
+    return np.hstack([np.nan_to_num(misfit(posterior.expected(points)), nan=_HOPELESS), points])
+
+
+def _descend(
+    posterior: Posterior, misfit: Misfit, start: Floats, tolerance: float
+) -> tuple[Floats, Floats]:
+    """The nearest least sum of squares, and the residuals' slopes there."""
+
+    def slopes(point: Floats) -> Floats:
+        nudged = point + _NUDGE * np.eye(len(point) + 1, len(point))
+        found = _with_prior(posterior, misfit, nudged)
+        return np.asarray((found[:-1] - found[-1]).T / _NUDGE)
+
+    found = least_squares(
+        lambda point: _with_prior(posterior, misfit, point[None])[0],
+        start,
+        slopes,
+        ftol=tolerance,
+        max_nfev=100,
+    )
+    return found.x, found.jac
