@@ -8,8 +8,7 @@ Times are CPU seconds, the least of several repeats, after compiling. The networ
 
 import os
 
-for name in ("HAYARI_CORES", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-    os.environ[name] = "1"
+os.environ.update(HAYARI_CORES="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import resource
 import subprocess
@@ -30,11 +29,15 @@ import hayari
 PLACES, LINKS_A_PLACE, DAYS, RUNS = 1700, 31, 365, 1000
 R0, LATENT, INFECTIOUS = 2.0, 3, 4
 SEIR = {"model": "SEIR", "r0": R0, "latent_days": LATENT, "infectious_days": INFECTIOUS}
-ACCURACY = 1e-6
 
 
 def seconds(work, repeats=7):
     return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=repeats))
+
+
+def race(one, other, repeats=9):
+    """Taking turns, so that a busy moment slows both."""
+    return np.min([[seconds(one, 1), seconds(other, 1)] for _ in range(repeats)], axis=0)
 
 
 def network():
@@ -64,7 +67,7 @@ def network_scenario(folder, **more):
 
 
 def scipy_solver():
-    """The same equations, with both sparse matrices prepared beforehand. R follows by subtraction."""
+    """The same equations, with both sparse matrices prepared beforehand, and without R."""
     people, home, work, commuters = network()
     moves = sparse.csr_array((commuters / people[home], (work, home)), shape=(PLACES, PLACES))
     moves = moves + sparse.diags_array(1 - moves.sum(axis=0))
@@ -97,14 +100,17 @@ def places(folder):
 
     counts = hayari.simulate(scenario).variants["main"].trajectory.compartments
     own_error = error(np.array([counts[name][0, :, :, 0].T for name in "SEI"]))
-    own = seconds(lambda: hayari.simulate(scenario))
-    print(f"{PLACES:,} places: hayari {own:.4f} s, error {own_error:.1e}")
+    print(f"{PLACES:,} places: hayari's error is {own_error:.1e}")
     for method in ("RK45", "DOP853"):
-        for rtol in 10 ** -np.arange(5, 12, 0.25):
-            if (reached := error(solve(method, rtol))) <= max(ACCURACY, own_error):
-                break
-        peer = seconds(partial(solve, method, rtol))
-        print(f"  solve_ivp {method} {peer:.4f} s, error {reached:.1e}: {peer / own:.2f} times")
+        # The loosest tolerance at which SciPy is as accurate, and then at which it reaches 1e-6.
+        errors = {rtol: error(solve(method, rtol)) for rtol in 10 ** -np.arange(6.5, 10.1, 0.125)}
+        for wanted in (own_error, 1e-6):
+            rtol = max(each for each in errors if errors[each] <= wanted)
+            own, peer = race(partial(hayari.simulate, scenario), partial(solve, method, rtol))
+            print(
+                f"  solve_ivp {method}, error {errors[rtol]:.1e}: {peer:.3f} s "
+                f"against {own:.3f} s, {peer / own:.2f} times"
+            )
 
 
 def numpy_binomials():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hayari.engines.control import close_day, lean, new_run, next_change, settle
-from hayari.engines.rates import copy
+from hayari.engines.rates import copy, inner
 from hayari.engines.runge_kutta import (
     ORDER,
     STAGES,
@@ -38,7 +38,7 @@ from hayari.messages import say
 from hayari.results import Floats
 from hayari.scenario.scenario import Scenario
 
-TOLERANCE = 1e-7  # for each step, which keeps the whole solution within 1e-6
+TOLERANCE = 3e-7  # for each step, which keeps the whole solution within 1e-6
 _SHORTEST_STEP = 1e-12
 _MOST_STEPS_A_DAY = 20_000
 
@@ -49,7 +49,6 @@ class _Work(NamedTuple):
     within: Floats  # a state during the step
     flux: Floats
     weights: Floats  # [stage]
-    rises: Floats  # [place, stage]: the slopes of the infectious, and then their count
     peaks: Floats
 
 
@@ -70,7 +69,6 @@ def solve(
         np.zeros(state.shape),
         np.zeros(now.rates.shape),
         np.zeros(STAGES),
-        np.zeros((places + 1, STAGES + 1)),
         np.full((places + 1, 2), -1.0),
     )
     if not _integrate(system, now, work, state, first_day, tolerance, counts[0], history[0]):
@@ -108,13 +106,15 @@ def _integrate(
             _interpolate(work, state, (day - time) / days, days)
             if close_day(system, run, day, work.within):
                 reach = change = float(day)
-        _note_peaks(system, work, state, time, days, (reach - time) / days)
-        if reach < time + days:
-            _interpolate(work, state, (reach - time) / days, days)
-        copy(work.within if reach < time + days else work.ahead, state)
+        fraction = (reach - time) / days if reach < time + days else 1.0
+        _note_peaks(now, work, state, time, days, fraction)
+        if fraction < 1:
+            _interpolate(work, state, fraction, days)
+        copy(work.within if fraction < 1 else work.ahead, state)
         copy(work.slopes[-1], work.slopes[0])
         time = reach
         if time == last:
+            _note_peaks(now, work, state, time, 0.0, 0.0)
             return True
     return False
 
@@ -159,22 +159,30 @@ def _interpolate(work: _Work, state: Floats, fraction: float, days: float) -> No
 
 @lean
 def _note_peaks(
-    system: System, work: _Work, state: Floats, time: float, days: float, reach: float
+    now: Now, work: _Work, state: Floats, time: float, days: float, reach: float
 ) -> None:
     """Raise each place's peak, and that of the whole, to the most infectious during this step."""
-    rises, ages = work.rises, system.contacts.shape[1]
-    for place, stage in np.ndindex(rises.shape):
-        rises[place, stage] = 0
-    for row in range(len(state)):
-        for stage in range(STAGES + 1 if system.infectious[row] else 0):
-            values, total = work.slopes[stage, row] if stage < STAGES else state[row], 0.0
-            for place in range(len(rises) - 1):
-                for cell in range(place * ages, (place + 1) * ages):
-                    rises[place, stage] += values[cell]
-                    total += values[cell]
-            rises[-1, stage] += total
-    for place in range(len(rises)):
-        fraction, gain = summit(rises[place], reach)
-        height = rises[place, STAGES] + days * gain
+    ages, slopes, rises = now.contacts.shape[1], work.slopes, work.weights
+    for place in range(len(work.peaks)):
+        cells = (
+            (place * ages, (place + 1) * ages) if place < len(now.staying) else (0, place * ages)
+        )
+        if reach >= 1 and _infectious(now, slopes[-1], cells) > 0:
+            continue  # Still rising, so the next step will see more.
+        fraction = gain = 0.0
+        if _infectious(now, slopes[0], cells) > 0:
+            for stage in range(STAGES):
+                rises[stage] = _infectious(now, slopes[stage], cells)
+            fraction, gain = summit(rises, reach)
+        height = _infectious(now, state, cells) + days * gain
         if height > work.peaks[place, 1]:
             work.peaks[place, 0], work.peaks[place, 1] = time + days * fraction, height
+
+
+@inner
+def _infectious(now: Now, values: Floats, cells: tuple[int, int]) -> float:
+    total = 0.0
+    for row in now.spreaders:
+        for cell in range(np.uint64(cells[0]), np.uint64(cells[1])):
+            total += values[row, cell]
+    return total

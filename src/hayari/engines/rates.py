@@ -13,6 +13,7 @@ inner = kernel(_nrt=False, forceinline=True, fastmath={"reassoc", "contract"})
 
 _SPREAD, FORCE, _MET, _RISK = range(4)  # rows of the scratch array
 _FORCE = FORCE
+_1, _2, _3, _4 = np.arange(1, 5, dtype=np.uint64)  # An unsigned plus a signed number is a float.
 
 
 @inner
@@ -72,13 +73,43 @@ def _force_by_place(now: Now) -> None:
         return
     for place in range(len(now.staying)):
         first, last = np.uint64(now.first_link[place]), np.uint64(now.first_link[place + 1])
-        met = now.staying[place] * spread[place]
-        for link in range(first, last):
-            met += now.away[link] * spread[now.home[link]]
+        met = now.staying[place] * spread[place] + _brought(now, spread, first, last)
         risk = now.contacts[place, 0, 0] * now.per_present[place] * met
         force[place] += now.staying[place] * risk
-        for link in range(first, last):
-            force[now.home[link]] += now.away[link] * risk
+        _take_home(now, force, first, last, risk)
+
+
+@kernel(_nrt=False, forceinline=True, fastmath={"contract"})
+def _brought(now: Now, spread: Floats, first: np.uint64, last: np.uint64) -> float:
+    """Four sums side by side are quicker than one, and than the compiler's vector gathers."""
+    away, home, link = now.away, now.home, first
+    a = b = c = d = 0.0
+    while link + _3 < last:
+        a += away[link] * spread[home[link]]
+        b += away[link + _1] * spread[home[link + _1]]
+        c += away[link + _2] * spread[home[link + _2]]
+        d += away[link + _3] * spread[home[link + _3]]
+        link += _4
+    for rest in range(link, last):
+        a += away[rest] * spread[home[rest]]
+    return (a + b) + (c + d)
+
+
+@inner
+def _take_home(now: Now, force: Floats, first: np.uint64, last: np.uint64, risk: float) -> None:
+    """A place's links lead to different homes, so four can be read before any is written."""
+    away, home, link = now.away, now.home, first
+    while link + _3 < last:
+        a, b, c, d = home[link], home[link + _1], home[link + _2], home[link + _3]
+        force[a], force[b], force[c], force[d] = (
+            force[a] + away[link] * risk,
+            force[b] + away[link + _1] * risk,
+            force[c] + away[link + _2] * risk,
+            force[d] + away[link + _3] * risk,
+        )
+        link += _4
+    for rest in range(link, last):
+        force[home[rest]] += away[rest] * risk
 
 
 @inner

@@ -1,7 +1,4 @@
-"""One step of Dormand and Prince's fifth-order method, and the states within it.
-
-The coefficients are those of Dormand and Prince (1980), with Shampine's (1986) interpolant.
-"""
+"""One step of Tsitouras's (2011) fifth-order Runge-Kutta method, and the states within it."""
 
 import numpy as np
 
@@ -12,39 +9,33 @@ from hayari.results import Floats
 
 STAGES = 7
 ORDER = 5
-TABLEAU = np.array(
-    [
-        [0, 0, 0, 0, 0, 0, 0],
-        [1 / 5, 0, 0, 0, 0, 0, 0],
-        [3 / 40, 9 / 40, 0, 0, 0, 0, 0],
-        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0, 0],
-        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0, 0],
-        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0, 0],
-        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84, 0],
-    ]
-)
-ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
-_BULGE = np.array(
-    [
-        -12715105075 / 11282082432,
-        0,
-        87487479700 / 32700410799,
-        -10690763975 / 1880347072,
-        701980252875 / 199316789632,
-        -1453857185 / 822651844,
-        69997945 / 29380423,
-    ]
-)
-_FIRST, _LAST, _END = np.eye(STAGES)[0], np.eye(STAGES)[-1], TABLEAU[-1]
-# [power − 1, stage]: each slope's weight as a polynomial in the fraction of the step.
-DENSE = np.array(
-    [
-        _FIRST,
-        3 * _END - 2 * _FIRST - _LAST + _BULGE,
-        _FIRST + _LAST - 2 * _END - 2 * _BULGE,
-        _BULGE,
-    ]
-)
+# fmt: off
+TABLEAU = np.array([row + [0.0] * (STAGES - len(row)) for row in [
+    [0.0],
+    [0.161],
+    [-0.008480655492356989, 0.335480655492357],
+    [2.8971530571054935, -6.359448489975075, 4.3622954328695815],
+    [5.325864828439257, -11.748883564062828, 7.4955393428898365, -0.09249506636175525],
+    [5.86145544294642, -12.92096931784711, 8.159367898576159, -0.071584973281401,
+     -0.028269050394068383],
+    [0.09646076681806523, 0.01, 0.4798896504144996, 1.379008574103742, -3.290069515436081,
+     2.324710524099774],
+]])
+ERROR = np.array([
+    -0.00178001105222577714, -0.0008164344596567469, 0.007880878010261995, -0.1447110071732629,
+    0.5823571654525552, -0.45808210592918697, 1 / 66,
+])
+# [stage, power − 1]: each slope's weight, as a polynomial in the fraction of the step.
+DENSE = np.array([
+    [1, -2.763706197274826, 2.9132554618219126, -1.0530884977290216],
+    [0, 0.1317, -0.2234, 0.1017],
+    [0, 3.9302962368947516, -5.941033872131505, 2.490627285651253],
+    [0, -12.411077166933676, 30.33818863028232, -16.548102889244902],
+    [0, 37.50931341651104, -88.1789048947664, 47.37952196281928],
+    [0, -27.896526289197286, 65.09189467479366, -34.87065786149661],
+    [0, 1.5, -4, 2.5],
+])
+# fmt: on
 
 fast = kernel(_nrt=False, fastmath={"reassoc", "contract", "nsz"})
 
@@ -80,36 +71,37 @@ def dense_weights(fraction: float, weights: Floats) -> None:
     """The weights that reach part of the way through a step."""
     for stage in range(STAGES):
         weights[stage] = 0
-        for power in range(len(DENSE) - 1, -1, -1):
-            weights[stage] = (weights[stage] + DENSE[power, stage]) * fraction
+        for power in range(DENSE.shape[1] - 1, -1, -1):
+            weights[stage] = (weights[stage] + DENSE[stage, power]) * fraction
 
 
 @fast
 def step_error(state: Floats, ahead: Floats, slopes: Floats, days: float, floor: float) -> float:
-    """The largest error of a step, relative to its own count or, if that is smaller, to `floor`."""
-    worst = 0.0
+    """A step's errors, each relative to its own count plus `floor`, as their eighth-power mean.
+
+    That is close to the largest of them, but can be vectorised, and does not lose a NaN.
+    """
+    total = 0.0
     for row in range(state.shape[0]):
         for cell in range(state.shape[1]):
             error = 0.0
             for stage in range(STAGES):
                 error += ERROR[stage] * slopes[stage, row, cell]
-            scale = floor + max(abs(state[row, cell]), abs(ahead[row, cell]))
-            if not abs(error) <= worst * scale:  # So written, a NaN is caught too.
-                worst = abs(error) / scale if abs(error) < 1e300 else np.inf
-    return worst * days
+            error *= 2 * days / (2 * floor + abs(state[row, cell]) + abs(ahead[row, cell]))
+            error *= error
+            total += (error * error) * (error * error)
+    return float((total / state.size) ** (1 / 8)) if total < np.inf else np.inf
 
 
 @fast
 def summit(rises: Floats, reach: float) -> tuple[float, float]:
     """Where the interpolant of one count's slopes stops rising, up to `reach`, and its gain."""
-    if rises[0] <= 0:
-        return 0.0, 0.0
     c0 = c1 = c2 = c3 = 0.0
     for stage in range(STAGES):
-        c0 += DENSE[0, stage] * rises[stage]
-        c1 += DENSE[1, stage] * rises[stage]
-        c2 += DENSE[2, stage] * rises[stage]
-        c3 += DENSE[3, stage] * rises[stage]
+        c0 += DENSE[stage, 0] * rises[stage]
+        c1 += DENSE[stage, 1] * rises[stage]
+        c2 += DENSE[stage, 2] * rises[stage]
+        c3 += DENSE[stage, 3] * rises[stage]
     low, high = 0.0, reach
     if c0 + high * (2 * c1 + high * (3 * c2 + high * 4 * c3)) < 0:
         for _ in range(30):
