@@ -100,6 +100,11 @@ def _count(people: float) -> str:
     return f"{people + 0:,.0f}" if abs(people) >= 100 else f"{round(people, 1) + 0:g}"
 
 
+def _percent(chance: float) -> str:
+    """Rounding never makes a chance look impossible or certain."""
+    return "<1%" if chance < 0.005 else ">99%" if 0.995 <= chance < 1 else f"{chance:.0%}"
+
+
 def _ranged(variant: Variant, name: str, sign: int = 1) -> str:
     """A figure, with its interval if it has one."""
     value = _count(sign * variant.medians[name][EVERYWHERE])
@@ -153,6 +158,10 @@ def _compared(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
         else say("{days} days earlier", days=days)
     )
     yield say("The peak is {height} and comes {timing}.", height=height, timing=timing)
+    delays = variant.medians["peak_delayed_days"][:EVERYWHERE]
+    if len(delays) > 1 and delays.max() >= 0.05:
+        place, days = variant.scenario.groups.places[delays.argmax()], _count(delays.max())
+        yield say("The longest delay is in {place}: {days} days.", place=place, days=days)
 
 
 def _capacity(figures: dict[str, float]) -> Iterator[str]:
@@ -163,7 +172,8 @@ def _capacity(figures: dict[str, float]) -> Iterator[str]:
 def _dying_out(variant: Variant) -> Iterator[str]:
     if variant.died_out is None or not variant.died_out.any():
         return
-    yield say("The outbreak dies out early in {share:.0%} of runs.", share=variant.died_out.mean())
+    share = _percent(variant.died_out.mean())
+    yield say("The outbreak dies out early in {share} of runs.", share=share)
     if not (others := variant.if_it_spreads()):
         return
     if variant.main:
@@ -179,10 +189,13 @@ def _theory(variant: Variant) -> Iterator[str]:
         return
     parts = [
         say(
-            "R0 is {r0:.3g}, so herd immunity needs {herd_immunity_threshold:.0%} immune. A case "
-            "infects nobody with a chance of {chance_of_infecting_nobody:.0%}, and the chains "
-            "from the first cases all die out with a chance of {chance_of_dying_out:.0%}.",
-            **theory,
+            "R0 is {r0:.3g}, so herd immunity needs {threshold:.0%} immune. In "
+            "theory, the chance that a case infects nobody is {nobody}, and that the chains from "
+            "the first cases all die out, {dying}.",
+            r0=theory["r0"],
+            threshold=theory["herd_immunity_threshold"],
+            nobody=_percent(theory["chance_of_infecting_nobody"] or 0),
+            dying=_percent(theory["chance_of_dying_out"] or 0),
         )
     ]
     if (size := theory["final_size"]) is not None:

@@ -185,4 +185,6 @@ def _unstacked(table: pd.DataFrame, path: str, rows: str, columns: str) -> Entri
     cells = table.iloc[:, 1:]
     labels = pd.DataFrame({rows: table.iloc[:, 0].repeat(cells.shape[1])})
     labels[columns] = np.tile(cells.columns, len(cells))
-    return Entries(path, labels, to_numbers(pd.Series(cells.to_numpy().ravel(), dtype=str)))
+    texts = pd.Series(cells.to_numpy().ravel(), dtype=str)
+    texts.attrs = table.attrs
+    return Entries(path, labels, to_numbers(texts))

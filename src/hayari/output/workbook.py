@@ -1,0 +1,80 @@
+"""A simulation as an Excel workbook."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from xlsxwriter import Workbook
+
+from hayari.engines.simulation import Simulation
+from hayari.messages import say
+from hayari.output.documents.simulation import HEADINGS, detailed_tables
+from hayari.output.wording import choose_language
+from hayari.output.workbook_live import add_live_sheet, fits_live_sheet
+from hayari.output.workbook_sheet import Sheet
+
+_MOST_CELLS = 2_000_000  # A larger table would take minutes to write and to open.
+
+
+def workbook_bytes(simulation: Simulation, *, lang: str | None = None) -> bytes:
+    """Every alternative's results and, for the one-group infection-age model, a live sheet."""
+    language, file = choose_language(lang), io.BytesIO()
+    options = {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
+    daily = simulation.to_frame()
+    tables = {"daily": daily, "comparison": simulation.comparison(), **detailed_tables(simulation)}
+    omitted = [name for name, table in tables.items() if table.size > _MOST_CELLS]
+    with Workbook(file, options) as book:
+        summary = Sheet(book, say("Summary"), language)
+        if fits_live_sheet(simulation.scenario):
+            add_live_sheet(Sheet(book, say("Live model"), language), simulation)
+        sheets = {name: Sheet(book, name, language) for name in tables if name not in omitted}
+        for name, sheet in sheets.items():
+            _add_table(sheet, tables[name])
+        row = _add_summary(summary, simulation, omitted)
+        if "daily" in sheets:
+            _add_charts(summary, row, sheets["daily"], daily)
+        source = Sheet(book, "scenario", language)
+        for row, line in enumerate(simulation.scenario.to_toml().splitlines()):
+            source.put(row, 0, [line])
+    return file.getvalue()
+
+
+def _add_summary(sheet: Sheet, simulation: Simulation, omitted: Sequence[str]) -> int:
+    """Returns the first free row."""
+    lines = [*simulation.summary(), *simulation.notes]
+    if omitted:
+        lines.append(say("Too large for a workbook, and so only in CSV: {names}.", names=omitted))
+    sheet.cells.set_column(0, 0, 24)
+    sheet.cells.set_column(1, 10, 13)
+    for row, line in enumerate(lines):
+        sheet.paragraph(row, line)
+    comparison, top = simulation.comparison(), len(lines) + 1
+    columns = [name for name in HEADINGS if name in comparison]
+    sheet.put(top, 0, [HEADINGS[name] for name in columns], "heading")
+    for row, values in enumerate(comparison[columns].itertuples(index=False), top + 1):
+        sheet.put(row, 0, values, "people")
+    return top + len(comparison) + 2
+
+
+def _add_table(sheet: Sheet, table: pd.DataFrame) -> None:
+    sheet.put(0, 0, table.columns, "heading")
+    sheet.cells.set_column(0, table.shape[1] - 1, 16)
+    sheet.cells.freeze_panes(1, 1)
+    sheet.cells.autofilter(0, 0, len(table), table.shape[1] - 1)
+    for row, values in enumerate(table.itertuples(index=False), 1):
+        sheet.put(row, 0, values)
+
+
+def _add_charts(summary: Sheet, row: int, data: Sheet, daily: pd.DataFrame) -> None:
+    titles = {"infectious": say("People infectious"), "total_infected": say("Infections so far")}
+    blocks = [np.flatnonzero(daily["scenario"] == name) + 1 for name in daily["scenario"].unique()]
+    day = daily.columns.get_loc("day")
+    for column, (name, title) in zip((0, 5), titles.items(), strict=True):
+        curves = [
+            data.curve(
+                (int(rows[0]), 0), range(rows[0], rows[-1] + 1), day, daily.columns.get_loc(name)
+            )
+            for rows in blocks
+        ]
+        summary.chart(row, column, title, curves)
