@@ -1,7 +1,9 @@
 """Laying points side by side as one system, and taking their results apart again."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from hayari.engines.batch.integration import blank_work, integrate
 from hayari.engines.batch.variation import Variation, variation_of
 from hayari.engines.system import Now, System, blank_now, blank_records, system_of, trajectory_of
 from hayari.engines.trajectory import Trajectory
-from hayari.results import Floats, Ints
+from hayari.results import Floats
 from hayari.scenario.scenario import Scenario
 
 # Cells solved together. They fit the fastest cache, and are fewer where each copy has measures,
@@ -31,42 +33,52 @@ def trajectories(
     Unless `daily`, it may hold the last day alone. Its one peak is that of all places together, and
     it has no record of measures. Rates too fast for a batch give NaN for all its points.
     """
-    variation = variation_of(scenario, columns)
-    count, cells = variation.people.shape
+    count, cells = len(next(iter(columns.values()))), scenario.groups.people.size
     width = _WIDTH_WITH_MEASURES if scenario.measures else _WIDTH
     copies = min(max(width // cells, 1), count)
+    # The last point is repeated to fill the last batch.
+    filled = {key: np.pad(column, (0, -count % copies), "edge") for key, column in columns.items()}
     system, now = _copied_system(scenario, copies), _copied_now(blank_now(scenario), copies)
+    batches = _batches(system, variation_of(scenario, filled), copies)
     work = blank_work(now, len(system.column), copies)
-    daily = daily or any(each.trigger for each in scenario.measures)
-    for first in range(0, count, copies):
-        chosen = np.arange(first, first + copies).clip(max=count - 1)  # The last fills any gap.
-        (counts,), (history,) = blank_records(system, 1, scenario.days if daily else 0)
-        state, peaks = _side_by_side(variation.state[chosen]), np.full((copies, 2), -1.0)
-        own = _with_numbers(system, variation, chosen)
-        if not integrate(own, now, work, state, scenario.days, counts, history, peaks):
-            counts[:] = peaks[:] = np.nan
-        by_point = counts.reshape(*counts.shape[:2], copies, cells).transpose(2, 0, 1, 3)
-        trajectory = trajectory_of(scenario, by_point[: count - first], np.zeros(0, np.bool_))
-        yield replace(trajectory, peaks=peaks[: count - first, None])
+    days = scenario.days if daily or any(each.trigger for each in scenario.measures) else 0
+    together = 1 if days else math.ceil(count / copies)
+    for first in range(0, count, copies * together):
+        counts, history = blank_records(system, together, days)
+        peaks = np.full((together, copies, 2), -1.0)
+        for index, (own, state) in enumerate(islice(batches, together)):
+            records = counts[index], history[index], peaks[index]
+            if not integrate(own, now, work, state, scenario.days, *records):
+                counts[index] = peaks[index] = np.nan
+        by_copy = np.moveaxis(counts.reshape(*counts.shape[:3], copies, cells), 3, 1)
+        by_point = by_copy.reshape(-1, *by_copy.shape[2:])[: count - first]
+        trajectory = trajectory_of(scenario, by_point, np.zeros(0, np.bool_))
+        yield replace(trajectory, peaks=peaks.reshape(-1, 1, 2)[: count - first])
 
 
-def _side_by_side(by_point: Floats) -> Floats:
-    """From [point, ..., cell] to [..., every point's cells]."""
-    return np.ascontiguousarray(np.moveaxis(by_point, 0, -2)).reshape(*by_point.shape[1:-1], -1)
+def _batches(system: System, variation: Variation, copies: int) -> Iterator[tuple[System, Floats]]:
+    """The copied system with each batch's own numbers, and its first state."""
 
+    def side_by_side(by_point: Floats) -> Floats:
+        """From [point, ..., cell] to [batch, ..., the cells of all its copies]."""
+        by_copy = np.moveaxis(by_point.reshape(-1, copies, *by_point.shape[1:]), 1, -2)
+        return np.ascontiguousarray(by_copy).reshape(*by_copy.shape[:-2], -1)
 
-def _with_numbers(system: System, variation: Variation, chosen: Ints) -> System:
     places = variation.people.shape[1] // variation.rates.shape[-1]
+    arrays = {
+        "rates": side_by_side(np.tile(variation.rates, places)),
+        "infectiousness": side_by_side(np.tile(variation.infectiousness, places)),
+        "people": side_by_side(variation.people),
+    }
+    states = side_by_side(variation.state)
     numbers = {
-        field: values[chosen].reshape(getattr(system.plan, field).shape)
+        field: values.reshape(len(states), *getattr(system.plan, field).shape)
         for field, values in variation.plan.items()
     }
-    return system._replace(
-        rates=_side_by_side(np.tile(variation.rates[chosen], places)),
-        infectiousness=_side_by_side(np.tile(variation.infectiousness[chosen], places)),
-        people=variation.people[chosen].ravel(),
-        plan=system.plan._replace(**numbers),
-    )
+    for batch, state in enumerate(states):
+        plan = system.plan._replace(**{field: each[batch] for field, each in numbers.items()})
+        own = {field: each[batch] for field, each in arrays.items()}
+        yield system._replace(plan=plan, **own), state
 
 
 def _copied_system(scenario: Scenario, copies: int) -> System:

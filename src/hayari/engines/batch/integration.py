@@ -5,17 +5,18 @@ of the series therefore costs one evaluation of the model, and a step can span a
 The same polynomial gives the states within the step, and the peak.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hayari.engines.control import close_day, new_run, next_change, settle
-from hayari.engines.rates import FORCE, add_flows, copy, flow_rates
+from hayari.engines.rates import FORCE, add_flows, copy, flow_rates, inner
 from hayari.engines.system import Flags, Now, System
 from hayari.kernels import kernel
 from hayari.results import Floats
 
-_TOLERANCE = 1e-6  # for the last terms kept; the error is that of the smaller ones left out
+_TOLERANCE = 5e-7  # for the last terms kept; the error is that of the smaller ones left out
 _ORDER, _DAILY_ORDER = 16, 8  # Long series are wasted where something changes every day.
 _STEPS_A_DAY = 50  # Beyond this, one copy is holding up the rest.
 _LOOKS = 4  # for a peak, in each step
@@ -35,7 +36,13 @@ class Work(NamedTuple):
 def blank_work(now: Now, rows: int, copies: int) -> Work:
     (flows, cells), terms = now.rates.shape, _ORDER + 1
     shapes = (terms, rows, cells), (terms, cells), (terms, copies), (flows, cells)
-    return Work(*map(np.zeros, shapes), np.zeros((2, cells)), np.zeros((3, copies)))
+    return Work(*map(_aligned, (*shapes, (2, cells), (3, copies))))
+
+
+def _aligned(shape: tuple[int, ...]) -> Floats:
+    """Zeros that begin on a cache line, so that no vector straddles two."""
+    room = np.zeros(math.prod(shape) + 8)
+    return room[-room.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
 
 
 @kernel
@@ -90,13 +97,7 @@ def _expand(now: Now, work: Work, state: Floats, order: int) -> None:
         for cell in range(cells):
             forces[power, cell] = now.scratch[FORCE, cell]
         for flow in range(now.infections):
-            row = now.source[flow]
-            for cell in range(cells):
-                flux[flow, cell] = 0
-            for other in range(power + 1):
-                term, force = series[other, row], forces[power - other]
-                for cell in range(cells):
-                    flux[flow, cell] += term[cell] * force[cell]
+            _convolve(series, now.source[flow], forces, power, flux[flow])
             for cell in range(cells):
                 flux[flow, cell] *= now.rates[flow, cell]
         following = series[power + 1]
@@ -104,6 +105,20 @@ def _expand(now: Now, work: Work, state: Floats, order: int) -> None:
             for cell in range(cells):
                 following[row, cell] = 0
         add_flows(now, flux, 1 / (power + 1), following)
+
+
+@inner
+def _convolve(series: Floats, row: int, forces: Floats, power: int, out: Floats) -> None:
+    """One term of the product of two series, taken in pairs to halve the passes over `out`."""
+    middle, once = power // 2, 1.0 - power % 2
+    count, force = series[middle, row], forces[middle]
+    for cell in range(len(out)):
+        out[cell] = once * count[cell] * force[cell]
+    for low in range((power + 1) // 2):
+        count, force = series[low, row], forces[power - low]
+        other_count, other_force = series[power - low, row], forces[low]
+        for cell in range(len(out)):
+            out[cell] += count[cell] * force[cell] + other_count[cell] * other_force[cell]
 
 
 @fast
@@ -152,10 +167,15 @@ def _note_peaks(
     curve, before, after = work.infectious[: order + 1], work.by_copy[1], work.by_copy[2]
     for power in range(order + 1):
         _sum_rows(work.series[power], system.infectious, curve[power])
-    _slopes(curve, 0.0, after)
+    _ceilings(curve, days, after)
+    within_reach = False
     for each in range(len(peaks)):
+        within_reach |= after[each] > peaks[each, 1]
         if curve[0, each] > peaks[each, 1]:
             peaks[each, 0], peaks[each, 1] = time, curve[0, each]
+    if not within_reach:
+        return
+    _slopes(curve, 0.0, after)
     for look in range(1, _LOOKS + 1):
         before, after = after, before
         low, high = days * (look - 1) / _LOOKS, days * look / _LOOKS
@@ -165,6 +185,16 @@ def _note_peaks(
                 moment, height = _summit(curve, each, low, high)
                 if height > peaks[each, 1]:
                     peaks[each, 0], peaks[each, 1] = time + moment, height
+
+
+@fast
+def _ceilings(curve: Floats, days: float, ceilings: Floats) -> None:
+    """Heights that the curves cannot pass within so many days."""
+    for each in range(len(ceilings)):
+        ceilings[each] = 0
+    for power in range(len(curve) - 1, -1, -1):
+        for each in range(len(ceilings)):
+            ceilings[each] = max(ceilings[each], 0.0) * days + curve[power, each]
 
 
 @fast
@@ -187,12 +217,16 @@ def _summit(curve: Floats, each: int, low: float, high: float) -> tuple[float, f
     return moment, height
 
 
-@fast
+@inner
 def _sum_rows(values: Floats, chosen: Floats, by_copy: Floats) -> None:
-    own = np.uint64(values.shape[1] // len(by_copy))
+    own = values.shape[1] // len(by_copy)
     for each in range(len(by_copy)):
         by_copy[each] = 0
     for row in range(len(values)):
-        for cell in range(own if chosen[row] else np.uint64(0)):
+        if chosen[row] and own == 1:  # This simpler loop is vectorised.
             for each in range(len(by_copy)):
-                by_copy[each] += values[row, np.uint64(each) * own + np.uint64(cell)]
+                by_copy[each] += values[row, each]
+        elif chosen[row]:
+            for each in range(len(by_copy)):
+                for cell in range(each * own, (each + 1) * own):
+                    by_copy[each] += values[row, cell]
