@@ -17,7 +17,7 @@ from hayari.results import Result
 def deliver(result: Result, delivery: Delivery, extra: Mapping[Path, bytes] | None = None) -> None:
     """Write the report, its tables and any extra files, then print the summary or the JSON."""
     terminal, document = Terminal(choose_language(delivery.lang)), describe(result)
-    folder = delivery.out or (None if delivery.json else Path("hayari-output"))
+    folder = delivery.folder
     report = {} if folder is None else report_files(document, folder, terminal.language)
     write_files({**report, **(extra or {})}, inputs=document.inputs)
 

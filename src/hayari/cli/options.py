@@ -128,6 +128,10 @@ class Delivery:
         typer.Option(help="The language.", show_default="the locale's", rich_help_panel="Output"),
     ] = None
 
+    @property
+    def folder(self) -> Path | None:
+        return self.out or (None if self.json else Path("hayari-output"))
+
 
 def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
     """The values of a repeatable NAME=VALUE flag."""

@@ -58,8 +58,6 @@ def _traces(chart: Chart, language: Language) -> list[Json]:
     bands = [each for each in chart.layers if isinstance(each, Band)]
     lines = [_series(each, language) for each in chart.layers if isinstance(each, Series)]
     return [_band(band, bands[:index], language) for index, band in enumerate(bands)] + lines
-        _series(each, language) for each in chart.layers if isinstance(each, Series)
-    ]
 
 
 def _lay_out(layout: Json, chart: Chart, language: Language) -> None:
