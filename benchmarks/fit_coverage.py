@@ -10,6 +10,7 @@ first cases by a factor of 100.
 import sys
 import time
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 from scipy import stats
@@ -59,8 +60,10 @@ def scenario_of(values, **keys):
     ).with_values(values)
 
 
-def solved(truth, days, weekly):
+@cache
+def solved(items, days, weekly):
     """Infections in each tick of time."""
+    truth = dict(items)
 
     def slopes(t, y):
         kept = (1 - truth[CUT] * (t >= truth[CUT_DAY])) * weekly[min(int(t // 7), len(weekly) - 1)]
@@ -76,7 +79,7 @@ def daily_means(study, truth, weekly, trial):
     if study.stochastic:
         run = scenario_of(truth, engine="stochastic", runs=1, seed=trial, days=study.days)
         return -np.diff(hayari.simulate(run).to_frame()["S"])
-    ticks = solved(truth, study.days, weekly)
+    ticks = solved(tuple(truth.items()), study.days, tuple(weekly)).copy()
     if truth[DELAY]:
         ticks[0] += truth[FIRST]
         edges = (np.arange(len(ticks) + 1) - 0.5) / TICKS

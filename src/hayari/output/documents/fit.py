@@ -17,9 +17,9 @@ from hayari.studies.fit.result import MIDDLE, Curve, Fit
 _MOST_CHARTS = 12
 
 READING = say(
-    "The intervals allow for chance in the counts. They take the model, and every number that was "
-    "not free, as correct. A good fit does not prove the model: fewer contacts and growing "
-    "immunity can bend a curve in the same way."
+    "The intervals allow for chance in the counts, but not in the epidemic itself, which matters "
+    "while cases are few. They take the model, and every number that was not free, as correct. A "
+    "good fit does not prove the model: fewer contacts and growing immunity bend a curve alike."
 )
 RESIDUALS = say(
     "A residual is how far a count lies from the curve, in standard deviations. In a good fit most "

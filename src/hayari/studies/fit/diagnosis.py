@@ -8,55 +8,73 @@ from hayari.messages import say
 from hayari.results import Floats
 from hayari.scenario.overlay import leaves, split_key
 from hayari.scenario.scenario import Scenario
-from hayari.studies.fit.counts import Counts
+from hayari.studies.fit.observation import ranks
 from hayari.studies.fit.posterior import Posterior
 from hayari.studies.fit.sampler import Sample
+from hayari.studies.fit.search import Summit
 from hayari.studies.fit.unknowns import Unknown
 
-_SURPRISE = 2.5  # standard deviations
+_SURPRISE = 2  # standard deviations
 _LAGS = 3
 _BAD_REDUNDANCY = 3
-_UNINFORMED = 0.15  # the share of its first variance that a direction keeps
+_BAD_SCATTER = 1
+_UNINFORMED = 0.25  # the share of its first variance that a direction keeps
 _FEW_DRAWS = 250
 
 
-def redundancy(series: Sequence[Counts], residuals: Floats) -> float:
+def redundancy(posterior: Posterior, summit: Summit) -> float:
     """How many counts are worth one independent count.
 
-    It is 1 unless the residuals come in runs, or rise and fall together in several places, more
-    than chance explains. Then the model is missing something, and more counts only repeat that.
+    It is 1 unless the counts miss the curve in runs, or together in several places, more than
+    chance explains. Then the model lacks something, and more counts only repeat that.
     """
-    _, column = np.unique(np.concatenate([each.ends for each in series]), return_inverse=True)
-    row = np.repeat(np.arange(len(series)), [len(each.ends) for each in series])
-    table = np.zeros((len(series), column.max() + 1))
-    table[row, column] = residuals - residuals.mean()
-    total, periods = (table**2).sum() + 1e-12, table.shape[1]
-    lagged = np.array([(table[:, lag:] * table[:, :-lag]).sum() for lag in range(1, periods)])
-    correlations = np.append(lagged / total, 0)
-    together = (table.sum(axis=0) ** 2).sum() / total
-    chance = _SURPRISE / np.sqrt(len(residuals))
-    in_time = 1.0
-    if max(correlations[0], correlations[:_LAGS].sum() / np.sqrt(_LAGS)) > chance:
-        # Fitting hides the slowest part of a misfit, so take the larger of two estimates.
-        summed = 1 + 2 * correlations[: np.argmax(correlations <= 0)].sum()
-        in_time = max(summed, (1 + correlations[0]) / (1 - correlations[0]), 1)
-    in_space = together if together > 1 + _SURPRISE * np.sqrt(2 / periods) else 1
-    return float(max(min(in_time * in_space, len(residuals) / 3), 1))
+    series = posterior.series
+    _, period = np.unique(np.concatenate([each.ends for each in series]), return_inverse=True)
+    place = np.repeat(np.arange(len(series)), [len(each.ends) for each in series])
+    misses = np.zeros((len(series), period.max() + 1))
+    misses[place, period] = ranks(posterior.observed, summit.expected, summit.scatter)
+    misses /= np.linalg.norm(misses) + 1e-300
+    return float(np.clip(_in_time(misses) * _in_space(misses), 1, len(place) / 2))
 
 
-def misfit(redundant: float, drifting: bool) -> Iterator[str]:
-    if redundant < _BAD_REDUNDANCY:
+def _in_time(misses: Floats) -> float:
+    products = [misses[:, lag:] * misses[:, :-lag] for lag in range(1, misses.shape[1])]
+    if not products or not (_beyond_chance(products[:1]) or _beyond_chance(products[:_LAGS])):
+        return 1
+    correlations = np.array([*map(np.sum, products), 0])
+    # Fitting hides the slowest part of a misfit, so take the larger of two estimates.
+    summed = 1 + 2 * correlations[: np.argmax(correlations <= 0)].sum()
+    return float(max(summed, (1 + correlations[0]) / (1 - correlations[0])))
+
+
+def _in_space(misses: Floats) -> float:
+    between_places = misses.sum(axis=0) ** 2 - (misses**2).sum(axis=0)
+    return 1 + float(between_places.sum()) if _beyond_chance([between_places]) else 1
+
+
+def _beyond_chance(terms: Sequence[Floats]) -> bool:
+    """Whether terms that would otherwise average 0 add up to more."""
+    flat = np.concatenate(terms, axis=None)
+    return bool(flat.sum() > _SURPRISE * np.linalg.norm(flat))
+
+
+def misfit(unknowns: Sequence[Unknown], redundant: float, scatter: float) -> Iterator[str]:
+    if redundant >= _BAD_REDUNDANCY:
+        yield say(
+            "The model fits badly: the counts stay above or below its curve for long stretches. "
+            "The intervals were widened for that, and may still mislead."
+        )
+    elif scatter > _BAD_SCATTER:
+        yield say("The model fits badly: the counts are often many times its curve, or a fraction.")
+    else:
         return
-    yield say(
-        "The model fits badly: the counts stay above or below its curve for long stretches. The "
-        "intervals were made {times:.1f} times as wide for that, and may still mislead.",
-        times=redundant**0.5,
-    )
-    if not drifting:
+    if all(each.step_day is None for each in unknowns):
         yield say("If transmission changed over time, add --free drift.")
 
 
-def undetermined(unknowns: Sequence[Unknown], points: Floats) -> Iterator[str]:
+def undetermined(
+    unknowns: Sequence[Unknown], points: Floats, draws: Mapping[str, Floats]
+) -> Iterator[str]:
     """Name the keys that owe their intervals less to the counts than to their starting values."""
     plain = [index for index, each in enumerate(unknowns) if each.step_day is None]
     if not plain:
@@ -64,6 +82,8 @@ def undetermined(unknowns: Sequence[Unknown], points: Floats) -> Iterator[str]:
     covariance = np.atleast_2d(np.cov(points[:, plain].T))
     variances, directions = np.linalg.eigh(covariance)
     loose = directions**2 @ (variances * (variances > _UNINFORMED)) > np.diag(covariance) / 2
+    # Near 1, a share's logit is loose however well the share itself is known.
+    loose &= [np.quantile(draws[unknowns[n].key], 0.05) < 0.75 * unknowns[n].high for n in plain]
     # Loose by itself, or only for as long as the others are free too?
     tangled = np.diag(covariance) * np.diag(np.linalg.pinv(covariance)) > 3
     tangled &= np.count_nonzero(tangled & loose) > 1
@@ -112,9 +132,9 @@ def unsettled(sample: Sample) -> Iterator[str]:
         )
 
 
-def rewritten(scenario: Scenario, posterior: Posterior) -> Iterator[str]:
+def rewritten(scenario: Scenario, unknowns: Sequence[Unknown]) -> Iterator[str]:
     """An alternative that replaces a fitted number no longer starts from the fitted epidemic."""
-    fitted = {split_key(each.key): each.key for each in posterior.unknowns}
+    fitted = {split_key(each.key): each.key for each in unknowns}
     for name, own in scenario.alternatives.items():
         replaced = [keys for keys, _ in leaves(own)]
         if keys := [fitted[f] for f in fitted if any(f[: len(each)] == each for each in replaced)]:

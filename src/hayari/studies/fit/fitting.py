@@ -13,11 +13,11 @@ from hayari.messages import say
 from hayari.results import Floats
 from hayari.scenario.scenario import Scenario
 from hayari.studies.fit import diagnosis
-from hayari.studies.fit.observation import count_quantile
+from hayari.studies.fit.observation import count_quantile, residuals
 from hayari.studies.fit.posterior import Posterior, scatter_at
 from hayari.studies.fit.result import MIDDLE, Curve, Fit
 from hayari.studies.fit.sampler import sample
-from hayari.studies.fit.search import climb, find_summit
+from hayari.studies.fit.search import Summit, climb, find_summit, search_widely
 from hayari.studies.fit.setup import set_up
 from hayari.studies.fit.unknowns import values_at
 
@@ -41,10 +41,9 @@ def fit(
     scenario, posterior, notes = set_up(cases, scenario, free, distrust_days)
     unknowns, random = posterior.unknowns, np.random.default_rng(scenario.seed)
     summit = find_summit(posterior, random)
-    residuals, redundancy = (
-        summit.residuals,
-        diagnosis.redundancy(posterior.series, summit.residuals),
-    )
+    if diagnosis.redundancy(posterior, summit) > 1:
+        summit = search_widely(posterior, summit, random)
+    redundancy = diagnosis.redundancy(posterior, summit)
     if redundancy > 1:
         posterior = replace(posterior, worth=1 / redundancy)
         summit = climb(posterior, summit.point)
@@ -59,21 +58,21 @@ def fit(
     points = random.permutation(found.points)
     draws = values_at(unknowns, points[:, :-1])
     warnings = (
-        *diagnosis.misfit(redundancy, any(each.step_day is not None for each in unknowns)),
-        *diagnosis.undetermined(unknowns, points),
+        *diagnosis.misfit(unknowns, redundancy, summit.scatter),
+        *diagnosis.undetermined(unknowns, points, draws),
         *diagnosis.extremes(unknowns, draws),
         *diagnosis.unsettled(found),
-        *diagnosis.rewritten(scenario, posterior),
+        *diagnosis.rewritten(scenario, unknowns),
     )
     return Fit(
-        _fitted(scenario, posterior, summit.point, points),
-        unknowns,
-        draws,
-        scatter_at(points),
-        redundancy**0.5,
-        list(_curves(posterior, points[:_KEPT_DRAWS], residuals)),
-        warnings,
-        tuple(notes),
+        scenario=_fitted(scenario, posterior, summit.point, points),
+        unknowns=unknowns,
+        draws=draws,
+        scatter=scatter_at(points),
+        redundancy=redundancy,
+        curves=list(_curves(posterior, summit, points[:_KEPT_DRAWS])),
+        warnings=warnings,
+        notes=tuple(notes),
     )
 
 
@@ -97,14 +96,14 @@ def _fitted(scenario: Scenario, posterior: Posterior, best: Floats, points: Floa
     return scenario.with_values(rows[0] | {"uncertainty": uncertainty})
 
 
-def _curves(posterior: Posterior, points: Floats, residuals: Floats) -> Iterator[Curve]:
+def _curves(posterior: Posterior, summit: Summit, points: Floats) -> Iterator[Curve]:
     means = posterior.expected(points)
     expected = np.nanquantile(means, MIDDLE, axis=0)
     # Doubt about the curve adds to the scatter of the counts about it.
-    scatter = np.hypot(np.median(scatter_at(points)), np.nanstd(np.log(means), axis=0))
+    scatter = np.hypot(summit.scatter, np.nanstd(np.log(means), axis=0))
     predicted = np.array([count_quantile(level, expected[1], scatter) for level in MIDDLE])
-    first = 0
+    misses, first = residuals(posterior.observed, summit.expected, summit.scatter), 0
     for counts in posterior.series:
         own = slice(first, first := first + len(counts.values))
         unit = counts.unit
-        yield Curve(counts, expected[:, own] * unit, predicted[:, own] * unit, residuals[own])
+        yield Curve(counts, expected[:, own] * unit, predicted[:, own] * unit, misses[own])

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.special import gammainc, gammaln, nbdtrik, xlogy
+from scipy.special import betainc, gammainc, gammaln, nbdtrik, xlogy
 
 from hayari.results import Floats
 from hayari.scenario.reporting import Reporting
@@ -73,6 +73,16 @@ def residuals(values: Floats, mean: Floats, scatter: float) -> Floats:
         (values - mean) / (mean + size)
     )
     return np.asarray(np.sign(values - mean) * np.sqrt(2 * np.maximum(half, 0)))
+
+
+def ranks(values: Floats, mean: Floats, scatter: float) -> Floats:
+    """The chance of a lower count less that of a higher one.
+
+    Unlike residuals, these average 0 even where most counts are 0, and no outlier dominates them.
+    """
+    size = scatter**-2
+    below, up_to = (betainc(size, (values + n).clip(1e-300), size / (size + mean)) for n in (0, 1))
+    return np.asarray(below + up_to - 1)
 
 
 def count_quantile(level: float, mean: Floats, scatter: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """What a fit found."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,7 @@ from hayari.studies.fit.unknowns import Unknown
 
 MIDDLE = (0.05, 0.5, 0.95)
 _MOST_TOLD = 6
+_A_DAY = re.compile(r"\.(from_day|to_day|peak_day|from_days\.\d+)$")
 _HEADING = """\
 # Fitted by hayari. Each free key holds its most plausible value, and [uncertainty] holds draws.
 # To ask "what if?", add [[alternatives.NAME.more_measures]] at the end, and simulate this file.
@@ -60,7 +62,7 @@ class Fit(Result):
     unknowns: Sequence[Unknown]
     draws: Mapping[str, Floats]  # joint, by key
     scatter: Floats  # draws of the counts' relative scatter beyond Poisson's
-    widening: float  # of the intervals, for residuals that are not independent
+    redundancy: float  # counts that were given the weight of one
     curves: Sequence[Curve]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
@@ -88,12 +90,18 @@ class Fit(Result):
             day=self.day_name(self.last_day),
         )
         single = [each.key for each in self.unknowns if each.step_day is None][:_MOST_TOLD]
-        told = [say("{key} is {value}.", key=key, value=_ranged(self.draws[key])) for key in single]
+        told = [say("{key} is {value}.", key=key, value=self._estimate(key)) for key in single]
         latest = say(
             "On the last day, the effective reproduction number is {value}.",
             value=_ranged(self.rt[:, -1]),
         )
         return [*self.warnings, sentences([fitted, *told]), sentences([latest, self._drifted()])]
+
+    def _estimate(self, key: str) -> str:
+        if not _A_DAY.search(key):
+            return _ranged(self.draws[key])
+        low, value, high = map(self.day_name, self.middle(key))
+        return say("{value} ({low} to {high})", value=value, low=low, high=high)
 
     def _drifted(self) -> str:
         steps = [each for each in self.unknowns if each.step_day is not None]
@@ -120,7 +128,7 @@ class Fit(Result):
             },
             "latest_rt": _entry(self.rt[:, -1]),
             "scatter": _entry(self.scatter),
-            "widening": self.widening,
+            "redundancy": self.redundancy,
             "warnings": self.warnings,
             "notes": self.notes,
         }

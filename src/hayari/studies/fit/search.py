@@ -2,18 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import differential_evolution, least_squares
 
 from hayari.errors import InputError
 from hayari.messages import say
+from hayari.progress import progress
 from hayari.results import Floats
 from hayari.studies.fit.observation import residuals
-from hayari.studies.fit.posterior import Posterior, scatter_at
+from hayari.studies.fit.posterior import TYPICAL_SCATTER, Posterior, scatter_at
 
 _SCREENED = 256
 _STARTS = 4
+_POPULATION, _GENERATIONS = 64, 80
 _NUDGE = 1e-5
 _HOPELESS = 1e4  # the residual at an impossible point
 _SCATTERS = np.linspace(-4, 2.5, 131)
@@ -26,33 +29,70 @@ class Summit:
     point: Floats
     height: float  # the log density
     covariance: Floats  # of the normal distribution with the same curvature
-    residuals: Floats
+    expected: Floats  # [count]
+
+    @property
+    def scatter(self) -> float:
+        return float(scatter_at(self.point))
 
 
 def find_summit(posterior: Posterior, random: np.random.Generator) -> Summit:
     """Screen many points, and climb from the scenario's own values and from the best others."""
-    points = random.standard_normal((_SCREENED, len(posterior.unknowns)))
-    points[:, [each.step_day is not None for each in posterior.unknowns]] = 0
-    points[0] = 0
-
-    def rough(mean: Floats) -> Floats:
-        """Differences of logarithms, which slope gently even when a curve is 1,000 times out."""
-        return np.asarray(4 * (np.log(posterior.observed + 1) - np.log(mean + 1)))
-
-    costs = (_with_prior(posterior, rough, points) ** 2).sum(axis=1)
-    starts = dict.fromkeys([0, *np.argsort(costs)[: _STARTS - 1]])
-    ends = [_descend(posterior, rough, points[start], 1e-3)[0] for start in starts]
-    distinct = [
-        end
-        for index, end in enumerate(ends)
-        if not any(np.allclose(end, other, atol=0.02) for other in ends[:index])
-    ]
-    best = max((climb(posterior, end) for end in distinct), key=lambda summit: summit.height)
+    points = _scattered(posterior, random)
+    starts = dict.fromkeys([0, *np.argsort(_rough_cost(posterior, points))[: _STARTS - 1]])
+    ends: list[Floats] = []
+    with progress(say("Searching"), len(starts)) as advance:
+        for start in starts:
+            end, _ = _descend(posterior, partial(_rough, posterior), points[start], 1e-3)
+            if not any(np.allclose(end, other, atol=0.02) for other in ends):
+                ends.append(end)
+            advance(1)
+    best = max((climb(posterior, end) for end in ends), key=lambda summit: summit.height)
     if best.height == -np.inf:
         raise InputError(
             say("The scenario cannot be solved near its own values. Give better starting values.")
         )
     return best
+
+
+def search_widely(posterior: Posterior, summit: Summit, random: np.random.Generator) -> Summit:
+    """A higher summit if there is one, by differential evolution, which needs no slopes.
+
+    It is slower, but crosses valleys, and the steps that a trigger's threshold makes.
+    """
+    with progress(say("Searching"), _GENERATIONS) as advance:
+        found = differential_evolution(
+            lambda columns: _rough_cost(posterior, columns.T),
+            [(-5, 5)] * len(posterior.unknowns),
+            strategy="rand1bin",
+            maxiter=_GENERATIONS,
+            mutation=(0.4, 0.8),
+            recombination=0.9,
+            seed=random,
+            callback=lambda *_, **__: advance(1),
+            polish=False,
+            init=_scattered(posterior, random)[:_POPULATION],
+            updating="deferred",
+            vectorized=True,
+        )
+    return max(summit, climb(posterior, found.x), key=lambda each: each.height)
+
+
+def _scattered(posterior: Posterior, random: np.random.Generator) -> Floats:
+    """The scenario's own values first, and then plausible others, in which nothing drifts."""
+    points = random.standard_normal((_SCREENED, len(posterior.unknowns)))
+    points[:, [each.step_day is not None for each in posterior.unknowns]] = 0
+    points[0] = 0
+    return points
+
+
+def _rough(posterior: Posterior, mean: Floats) -> Floats:
+    """Differences of logarithms, which slope gently even when a curve is 1,000 times out."""
+    return np.asarray((np.log1p(posterior.observed) - np.log1p(mean)) / TYPICAL_SCATTER)
+
+
+def _rough_cost(posterior: Posterior, points: Floats) -> Floats:
+    return np.asarray((_with_prior(posterior, partial(_rough, posterior), points) ** 2).sum(axis=1))
 
 
 def climb(posterior: Posterior, start: Floats) -> Summit:
@@ -71,12 +111,7 @@ def climb(posterior: Posterior, start: Floats) -> Summit:
     covariance = np.diag(np.full(len(point), variance))
     covariance[:-1, :-1] = np.linalg.inv(slopes.T @ slopes)
     mean = posterior.expected(point[None])
-    return Summit(
-        point,
-        float(posterior.log_density(point[None], mean)[0]),
-        covariance,
-        residuals(posterior.observed, mean[0], float(scatter_at(point))),
-    )
+    return Summit(point, float(posterior.log_density(point[None], mean)[0]), covariance, mean[0])
 
 
 def _best_scatter(posterior: Posterior, curve: Floats) -> tuple[Floats, float]:

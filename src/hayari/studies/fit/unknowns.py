@@ -15,6 +15,7 @@ from scipy.special import expit, logit
 from hayari.errors import InputError
 from hayari.messages import say
 from hayari.results import Floats
+from hayari.scenario.disease import ISHIGURO
 from hayari.scenario.overlay import Keys, split_key
 from hayari.scenario.scenario import Scenario
 from hayari.scenario.section import fault
@@ -92,9 +93,11 @@ def _walk(scenario: Scenario, keys: Keys) -> Iterator[Unknown]:
 def _numbers(scenario: Scenario, keys: Keys) -> Iterator[Unknown]:
     key = _joined(keys)
     value = scenario.value(key)
+    if value is None and scenario.disease.model == "infection-age":
+        value = ISHIGURO.get(keys[-1])
     if value is None:
         raise fault(key, say("A free key needs a starting value. Give it one in the scenario."))
-    if keys[0] in _SECTIONS and isinstance(value, dict | tuple) and value:
+    if isinstance(value, dict | tuple) and value:
         for part in value if isinstance(value, dict) else range(len(value)):
             yield from _numbers(scenario, (*keys, str(part)))
     elif _is_continuous(scenario, keys, value):
@@ -106,11 +109,10 @@ def _numbers(scenario: Scenario, keys: Keys) -> Iterator[Unknown]:
 
 
 def _is_continuous(scenario: Scenario, keys: Keys, value: object) -> bool:
-    whole = keys[-1].endswith("stages") or (
-        scenario.disease.model == "infection-age" and keys[-1] == "infectious_days"
-    )
-    number = isinstance(value, int | float | dt.date) and not isinstance(value, bool)
-    return keys[0] in _SECTIONS and number and not whole
+    if not isinstance(value, int | float | dt.date) or isinstance(value, bool):
+        return False
+    cohorts = scenario.disease.model == "infection-age" and keys[-1] == "infectious_days"
+    return keys[0] in _SECTIONS and not (cohorts or keys[-1].endswith("stages"))
 
 
 def _unknown(scenario: Scenario, keys: Keys, guess: float) -> Unknown:
@@ -122,7 +124,7 @@ def _unknown(scenario: Scenario, keys: Keys, guess: float) -> Unknown:
         case ("population", "size" | "places" | "ages", *_):
             return Unknown(key, 1, 1e12, guess, 2)
         case ("measures", index, "by") if scenario.measures[int(index)].kind == "reduce-contacts":
-            return Unknown(key, -100, 1, guess, 1.5)
+            return Unknown(key, -100, 1, guess, 1)
         case ("disease", "changes", _, "coefficient" | "baseline"):
             return _around(key, guess, _signal_scale(scenario, keys))
         case (*_, "from_day" | "to_day" | "peak_day") | (*_, "from_days", _):
