@@ -13,6 +13,7 @@ from hayari.scenario.section import Section, Share
 
 Role = Literal["worker", "student", "homemaker"]
 Setting = Literal["home", "work", "school", "shop", "train"]
+Travel = Literal["walk", "car", "train"]
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 ROLES: tuple[Role, ...] = get_args(Role)
 SETTINGS: tuple[Setting, ...] = get_args(Setting)
@@ -93,7 +94,7 @@ def _adds_up(shares: dict[Any, float]) -> Any:
 
 def _by_size(given: Any) -> dict[str, Any]:
     """One size as a table of sizes. The keys are text, as they are in TOML."""
-    shares = given if isinstance(given, dict) else {given: 1.0}
+    shares = given if isinstance(given, dict) else {str(given): 1.0}
     for size in shares:
         if not re.fullmatch(r"[1-9][0-9]{0,8}(\.0)?", str(size)):
             raise InputError(
@@ -140,9 +141,9 @@ _DEFAULT: Any = Field({}, validate_default=True)
 class Town(Section):
     """Who lives in the town, how large its places are, and when people are in them."""
 
-    roles: Shares[Role] = {"worker": 0.7, "student": 0.15, "homemaker": 0.15}
+    roles: Shares[Role] = Field({"worker": 0.7, "student": 0.15, "homemaker": 0.15})
     """The share of people in each role."""
-    travel: Shares[Literal["walk", "car", "train"]] = {"walk": 0.2, "car": 0.4, "train": 0.4}
+    travel: Shares[Travel] = Field({"walk": 0.2, "car": 0.4, "train": 0.4})
     """How workers and students commute. Only trains are shared with others."""
     sizes: Annotated[dict[Setting, _Sizes], _laid_over(_SIZES)] = _DEFAULT
     """The people in one place: a size, or the share of people in places of each size."""

@@ -38,6 +38,7 @@ class Layout(NamedTuple):
     shifts: Counts  # by shuffle: three rounds' shifts and the columns' heights, by row or column
     starts: Counts  # by setting and size of place: the first seat in places of that size
     sizes: Counts  # likewise: the size
+    kinds: Counts  # by setting and row of seats: the size of place that the row begins with
 
 
 def headcounts(town: Town, size: int) -> Ints:
@@ -77,11 +78,12 @@ def lay_out(town: Town, size: int, random: np.random.Generator) -> Layout:
     groups = [*membership(town, size), range(size), *roles]
     bits = ((size - 1).bit_length() + 1) // 2
     by_setting = [places(town.sizes[name], len(groups[at])) for at, name in enumerate(SETTINGS)]
-    starts = np.full((len(SETTINGS), max(map(len, by_setting))), size, np.uint32)
+    starts = np.full((len(SETTINGS), max(map(len, by_setting)) + 1), size, np.uint32)
     sizes = np.ones_like(starts)
     for setting, kinds in enumerate(by_setting):
         sizes[setting, : len(kinds)] = [each for each, _ in kinds]
         starts[setting, : len(kinds)] = np.cumsum([0, *(people for _, people in kinds)])[:-1]
+    rows = np.arange(0, size, 1 << bits)
     return Layout(
         first_student=groups[SCHOOL].start,
         first_homemaker=groups[SCHOOL].stop,
@@ -91,6 +93,7 @@ def lay_out(town: Town, size: int, random: np.random.Generator) -> Layout:
         shifts=np.array([_shifts(len(group), bits, random) for group in groups], np.uint32),
         starts=starts,
         sizes=sizes,
+        kinds=np.array([row[1:].searchsorted(rows, side="right") for row in starts], np.uint32),
     )
 
 
@@ -139,11 +142,11 @@ def person_in(layout: Layout, shuffle: int, seat: int) -> int:
 @inlined
 def place_of(layout: Layout, setting: int, seat: int) -> tuple[int, int]:
     """The first seat and the size of the place that a seat is in."""
-    kind = 0
-    for later in range(1, layout.starts.shape[1]):
-        kind += seat >= layout.starts[setting, later]
+    kind = i64(layout.kinds[setting, u32(seat >> layout.bits)])
+    while seat >= layout.starts[setting, u32(kind + 1)]:
+        kind += 1
     size = layout.sizes[setting, u32(kind)]
-    return i64(seat) - u32(seat - layout.starts[setting, u32(kind)]) % size, size
+    return i64(seat) - u32(seat - layout.starts[setting, u32(kind)]) % size, i64(size)
 
 
 @inlined

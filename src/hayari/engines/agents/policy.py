@@ -63,7 +63,7 @@ class Policy:
             measures = [each for each, on in zip(self.measures, today, strict=True) if on]
             self._restrictions[key] = restrictions_of(measures)
         until = day + 1 if daily or doses else next((at for at in self._edges if at > day), day)
-        return Orders(self._restrictions[key], doses, until)
+        return Orders(self._restrictions[key], doses, min(until, self.days))
 
     def _dose(self, measure: Vaccinate, ledger: Ledger) -> Doses | None:
         """Doses go to those not yet vaccinated, whether or not they have been infected."""

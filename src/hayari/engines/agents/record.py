@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hayari.engines.agents.ledger import INFECTIONS, Ledger
 from hayari.engines.agents.tree import Tree
-from hayari.messages import say, sentences
+from hayari.messages import say
 from hayari.results import Floats, Ints, plain
 from hayari.scenario.town import ROLES, SETTINGS
 
@@ -81,7 +81,7 @@ class TownRecord:
         return dict(plain(data))
 
     def summary(self) -> list[str]:
-        lines = [
+        lines: list[str] = [
             say(
                 "In this town R0 is {r0:.2f}, at a transmission of {rate:.3g}% a minute.",
                 r0=self.r0,
@@ -97,9 +97,9 @@ class TownRecord:
                     share=by_setting.max() / by_setting.sum(),
                 )
             )
-        return [sentences(lines), *self.switching()]
+        return [*lines, *self._switching()]
 
-    def switching(self) -> list[str]:
+    def _switching(self) -> list[str]:
         """What the hybrid did, in words."""
         switched = [each for each in self.switches if each.day is not None]
         reasons = [each.reason for each in self.switches if each.reason]

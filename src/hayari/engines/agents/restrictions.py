@@ -1,7 +1,7 @@
 """What the measures in force do to contacts. Keeping someone away loses their contacts."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from hayari.engines.agents.layout import (
     role_of,
     seat_of,
 )
-from hayari.engines.agents.lowlevel import Records, inlined, loop, u32
+from hayari.engines.agents.lowlevel import Records, i64, inlined, loop, u32
 from hayari.engines.agents.world import State, World
 from hayari.results import Floats
 from hayari.scenario.measures import IsolateCases, Measure, QuarantineHouseholds
@@ -55,45 +55,31 @@ def streams_of(measures: Sequence[Measure]) -> list[float]:
 
 @loop
 def keep_apart(world: World, state: State, rules: Restrictions, count: int) -> int:
-    """Drop the contacts in which either person is staying away."""
+    """Drop the contacts in which either person is staying away, and those that cannot infect."""
     kept = 0
     for contact in state.batch[:count]:
         state.batch[u32(kept)] = contact
-        kept += not (
+        kept += contact.open and not (
             _stays_away(world, state, rules, contact.source, contact)
             or _stays_away(world, state, rules, contact.person, contact)
         )
     return kept
 
 
-@loop
-def _stays_away(
-    world: World, state: State, rules: Restrictions, person: int, contact: np.record
-) -> bool:
+@inlined
+def _stays_away(world: World, state: State, rules: Restrictions, person: int, contact: Any) -> bool:
     layout, setting = world.layout, contact.setting
-    if (
-        setting in (WORK, TRAIN)
-        and role_of(layout, person) == WORKER
-        and chance.happens(world.key, person, chance.TELEWORK, rules.telework)
-    ):
+    commuting = setting in (WORK, TRAIN) and role_of(layout, person) == WORKER
+    if commuting and chance.happens(world.key, person, chance.TELEWORK, rules.telework):
         return True
     for stay in rules.stays:
-        if not stay.household:
-            if _is_found(world, state, stay, person, contact.minute):
-                return True
-        elif setting != HOME:
-            first, size = place_of(layout, HOME, seat_of(layout, HOME, person))
-            for seat in range(first, first + size):
-                if _is_found(world, state, stay, person_in(layout, HOME, seat), contact.minute):
+        first, size = i64(seat_of(layout, HOME, person)), 1
+        if stay.household:
+            first, size = place_of(layout, HOME, first) if setting != HOME else (0, 0)
+        for seat in range(first, first + size):
+            onset = i64(state.onsets[seat]) - 1
+            if onset >= 0 and stay.start <= contact.minute - onset < stay.stop:
+                case = person_in(layout, HOME, seat)
+                if chance.happens(world.key, case, chance.FOUND, stay.share):
                     return True
     return False
-
-
-@inlined
-def _is_found(world: World, state: State, stay: np.record, person: int, minute: int) -> bool:
-    onset = np.int64(state.onsets[person]) - 1
-    return bool(
-        onset >= 0
-        and stay.start <= minute - onset < stay.stop
-        and chance.happens(world.key, person, chance.FOUND, stay.share)
-    )

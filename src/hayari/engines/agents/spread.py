@@ -10,11 +10,14 @@ count, since a branch there would often be mispredicted. Contacts are not sorted
 of two that would infect the same person on one day, the first handled counts.
 """
 
+from typing import Any
+
 import numpy as np
 
 from hayari.engines.agents import chance
 from hayari.engines.agents.layout import (
     FIRST_CASES,
+    HOME,
     is_member,
     other_seat,
     person_in,
@@ -128,10 +131,10 @@ def _set_out(
 
 
 @inlined
-def _plan_next(world: World, case: np.record, role: int, quantile: int) -> None:
+def _plan_next(world: World, case: Any, role: int, quantile: int) -> None:
     left = case.left - case.gap * world.infection.exponential[quantile]
     minute = minute_at(world.timetable, role, case.end - i64(np.ceil(max(left, np.float32(0)))))
-    case.left, case.minute = left, minute | (NEVER * (left <= 0))  # type: ignore[attr-defined]
+    case.left, case.minute = left, minute | (NEVER * (left <= 0))
 
 
 @loop
@@ -148,16 +151,18 @@ def _meet(world: World, state: State, day: int, count: int) -> None:
         state.attempts[u32(day), contact.setting] += 1
         if not _is_present(world, contact.person, contact):
             contact.person = _someone_present(world, contact)
+    for contact in batch:  # On its own, this loop waits for many cache misses at once.
+        contact.open = ~state.immune[contact.person >> 3] >> (contact.person & 7) & 1
 
 
 @inlined
-def _is_present(world: World, person: int, contact: np.record) -> bool:
+def _is_present(world: World, person: int, contact: Any) -> bool:
     role = role_of(world.layout, person)
     return whereabouts(world.timetable, role, contact.minute) == u32(contact.setting)
 
 
 @inlined
-def _someone_present(world: World, contact: np.record) -> int:
+def _someone_present(world: World, contact: Any) -> int:
     """Draw again until the timetable has the other there. A case who is alone meets itself."""
     layout, setting = world.layout, contact.setting
     seat = seat_of(layout, setting, contact.source)
@@ -206,7 +211,7 @@ def _infect(world: World, state: State, count: int) -> None:
         flows[_day_of(onset), ONSET, role] += 1
         flows[_day_of(end), RECOVERY + dies, role] += 1
         if len(state.onsets):
-            state.onsets[person] = onset + 1
+            state.onsets[seat_of(world.layout, HOME, person)] = onset + 1
         last = shared_clock(world.timetable, role, end)
         shared = last - shared_clock(world.timetable, role, onset)
         gap = infection.gap_minutes[chance.quantile(bits, 2)]

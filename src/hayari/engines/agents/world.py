@@ -26,7 +26,14 @@ CASE = np.dtype(
     align=True,
 )
 CONTACT = np.dtype(
-    [("person", "u4"), ("source", "u4"), ("minute", "i4"), ("setting", "u4"), ("luck", "u4")],
+    [
+        ("person", "u4"),
+        ("source", "u4"),
+        ("minute", "i4"),
+        ("luck", "u4"),  # random bits that pick the person
+        ("setting", "u2"),
+        ("open", "u2"),  # whether the person was susceptible before this batch
+    ],
     align=True,
 )
 # A day's pass over a list of cases reads at `read`, and closes the gaps up to `kept`.
@@ -61,7 +68,7 @@ class State(NamedTuple):
     queues: Records  # QUEUE, by stream
     flows: Ints  # see `Ledger`
     attempts: Ints  # contacts, by day and setting
-    onsets: NDArray[np.uint32]  # by person: 1 + the minute of onset, or 0. Empty unless needed.
+    onsets: NDArray[np.uint32]  # by seat at home: 1 + the minute of onset, or 0. May be empty.
     tree: Records  # CONTACT, for each infection. Empty unless asked for.
     infected: Ints  # one number: the infections so far
     due: NDArray[np.uint32]  # a batch of positions in `cases`

@@ -6,12 +6,12 @@ import numpy as np
 
 from hayari.engines.agents.ledger import E, I, R, S
 from hayari.engines.hybrid.equations import Stages, solve_day
+from hayari.kernels import kernel
 from hayari.results import Floats
 
 # The paper averages over "a relatively stable period". Ours is the days on which the infectious
 # are at least this share of the most seen so far, since ratios of small counts are wild.
 _STABLE = 0.25
-_SEIR = [S, E, I, R]
 
 
 class Rates(NamedTuple):
@@ -22,7 +22,7 @@ class Rates(NamedTuple):
 
 def difference_estimates(people: Floats) -> Rates | None:
     """Equation (2), averaged over the stable days of [day, compartment]. None if there are none."""
-    susceptible, exposed, infectious, _ = people[:-1, _SEIR].T
+    susceptible, exposed, infectious = people[:-1, [S, E, I]].T
     change = np.diff(people, axis=0).T
     stable = (susceptible * exposed * infectious > 0) & (infectious >= _STABLE * infectious.max())
     if not stable.any():
@@ -36,10 +36,17 @@ def difference_estimates(people: Floats) -> Rates | None:
 
 def continued(people: Floats, day: int, rates: Rates) -> Floats:
     """The agents' counts up to a day, and SEIR's from then on."""
-    counts, state = people.copy(), np.array([people[day, _SEIR]])
+    counts = people.copy()
     stages = Stages(np.array([rates.onset, rates.removal]), latent=1)
-    mixing, nobody = np.array([[rates.infection]]), np.zeros((2, 1))
-    for row in counts[day + 1 :]:
-        solve_day(state, stages, mixing, nobody)
-        row[S : R + 1] = state
+    _fill(counts[day:], stages, np.array([[rates.infection]]))
     return counts
+
+
+@kernel
+def _fill(counts: Floats, stages: Stages, mixing: Floats) -> None:
+    """Work out every day's counts from the first day's."""
+    state, nobody = counts[:1, S : R + 1].copy(), np.zeros((2, 1))
+    for day in range(1, len(counts)):
+        solve_day(state, stages, mixing, nobody)
+        for compartment in range(S, R + 1):
+            counts[day, compartment] = state[0, compartment]
