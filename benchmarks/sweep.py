@@ -55,11 +55,11 @@ def stacked(method, tolerance, peaks=True):
 
 
 def heights(daily):
-    """Each run's peak between days, from a polynomial through the nine days around it."""
-    around = np.arange(-4, 5)
+    """Each run's peak between days, from a polynomial through the 13 days around it."""
+    around = np.arange(-6, 7)
     values = np.take_along_axis(daily, daily.argmax(axis=1)[:, None] + around, axis=1)
     polynomial = np.polynomial.polynomial
-    curve, x = np.linalg.solve(polynomial.polyvander(around, 8), values.T), np.zeros(len(daily))
+    curve, x = np.linalg.solve(polynomial.polyvander(around, 12), values.T), np.zeros(len(daily))
     for _ in range(4):
         slope, bend = (polynomial.polyval(x, polynomial.polyder(curve, n), False) for n in (1, 2))
         x -= slope / bend

@@ -10,6 +10,7 @@ from typing import Any
 from hayari.errors import InputError
 from hayari.messages import say
 
+_VERSION = version("hayari")
 _CONNECT_SECONDS = 3
 _FIRST_WORKER_SECONDS = 10
 
@@ -72,13 +73,12 @@ def _check_workers(client: Any, address: str) -> None:
                 address=address,
             )
         ) from None
-    ours = version("hayari")
     theirs = client.run(version, "hayari", on_error="return")
-    if others := [worker for worker, found in theirs.items() if found != ours]:
+    if others := [worker for worker, found in theirs.items() if found != _VERSION]:
         raise InputError(
             say(
                 "Install hayari {version} on every worker. These lack it: {workers}.",
-                version=ours,
+                version=_VERSION,
                 workers=others,
             )
         )

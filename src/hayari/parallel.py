@@ -77,7 +77,7 @@ def map_parts(
         job = _Job(function, islice(parts, resumed, None), advance, at_once)
         here = job.inline if len(parts) == 1 or _inside_part.get() else job.on_threads
         try:
-            with closing(job.on_cluster(cluster) if cluster else here()) as outcomes:
+            with closing(here() if cluster is None else job.on_cluster(cluster)) as outcomes:
                 for number, outcome in enumerate(outcomes, resumed):
                     if checkpoint:
                         checkpoint.add(number, outcome)

@@ -27,7 +27,7 @@ def resumable(command: str, delivery: Delivery, named: Path | None) -> Iterator[
 
     A file that the user named is kept; our own is removed once the result is delivered.
     """
-    folder = delivery.out or (None if delivery.json else Path("hayari-output"))
+    folder = delivery.folder
     path = named or (folder / f"{command}.checkpoint" if folder else None)
     try:
         yield path

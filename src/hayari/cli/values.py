@@ -2,7 +2,9 @@
 
 import datetime as dt
 import math
+import re
 import unicodedata
+from contextlib import suppress
 from typing import Any
 
 from hayari.errors import InputError
@@ -13,18 +15,24 @@ _LARGEST_COUNT = 10_000_000
 
 
 def values_of(name: str, text: str, *, ends: bool = False) -> list[Any]:
-    """Each value is read as --set reads it. With `ends`, LOW:HIGH gives only those two."""
+    """TOML values, or words. With `ends`, LOW:HIGH gives only those two."""
     from hayari.scenario.overlay import parse_value
 
-    narrow = unicodedata.normalize("NFKC", text)  # A Japanese keyboard types wide digits.
-    pieces = [parse_value(piece.strip()) for piece in narrow.split(":")]
-    if len(pieces) > 1 and isinstance(pieces[0], int | float | dt.date):
-        return _steps(name, text, pieces, ends)
     if isinstance(listed := parse_value(f"[{text}]"), list):
         return listed
-    words = [piece.strip() for piece in text.replace("，", ",").split(",")]
-    numbers = [parse_value(unicodedata.normalize("NFKC", word)) for word in words]
-    return [w if isinstance(n, str) else n for w, n in zip(words, numbers, strict=True) if w]
+    pieces = [_value(piece) for piece in re.split("[:：]", text)]
+    if len(pieces) > 1 and not isinstance(pieces[0], str):
+        return _steps(name, text, pieces, ends)
+    return [_value(word) for word in re.split("[,，、]", text) if word.strip()]
+
+
+def _value(word: str) -> Any:
+    """A number or a date, in narrow or wide digits, or else the word itself."""
+    narrow = unicodedata.normalize("NFKC", word).strip()
+    for parse in (int, float, dt.date.fromisoformat):
+        with suppress(ValueError):
+            return parse(narrow)
+    return word.strip()
 
 
 def _steps(name: str, text: str, pieces: list[Any], ends: bool) -> list[Any]:

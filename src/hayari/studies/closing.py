@@ -16,7 +16,7 @@ from hayari.parallel import map_parts
 from hayari.results import Floats
 from hayari.scenario.scenario import Scenario
 
-_RUNS_A_PART = 20
+_CELLS_A_PART = 500  # times runs
 _FEWEST_EPIDEMICS = 5
 _Z_90 = 1.645
 
@@ -47,10 +47,11 @@ class Network:
         self, runs: Mapping[Closure, int], checkpoint: Checkpoint | None = None
     ) -> dict[Closure, Runs]:
         """Each closure by the ODE, which is run 0, and then in so many stochastic runs."""
+        size = max(_CELLS_A_PART // self.scenario.groups.people.size, 1)
         parts = [
-            (closure, batch, min(_RUNS_A_PART, count - batch * _RUNS_A_PART))
+            (closure, batch, min(size, count - batch * size))
             for closure, count in runs.items()
-            for batch in range(-1, math.ceil(count / _RUNS_A_PART))
+            for batch in range(-1, math.ceil(count / size))
         ]
         label, found = say("Trying closures"), {closure: list[Runs]() for closure in runs}
         finished = map_parts(self._part, parts, label, cluster=self.cluster, checkpoint=checkpoint)
@@ -78,7 +79,7 @@ class Network:
         }
 
     def delays(self, found: Mapping[Closure, Runs]) -> pd.DataFrame:
-        """Ishigaki's measures for each closure and place, and the stochastic answer if it was run."""
+        """Ishigaki's measures for each closure and place, and any stochastic answer."""
         places, before = self.scenario.groups.places, found[OPEN]["peak_day"][0, :-1]
         tables = []
         for closure in sorted(found.keys() - {OPEN}):
@@ -98,7 +99,7 @@ class Network:
         columns = {"peak_day": runs["peak_day"][0, :-1]}
         if len(runs["peak_day"]) > 1:
             days, spared = self._epidemics(runs)
-            columns |= {"stochastic_peak_day": days.mean().to_numpy(), "chance_spared": spared}
+            columns |= {"stochastic_peak_day": days.mean().to_numpy(), "chance_of_escape": spared}
         return pd.DataFrame(columns, index=pd.Index(self.scenario.groups.places, name="place"))
 
     def _by_chance(self, opened: Runs, closed: Runs) -> dict[str, Floats]:
@@ -113,7 +114,7 @@ class Network:
             "stochastic_delay_days": delay.to_numpy(),
             "stochastic_delay_low": (delay - error).to_numpy(),
             "stochastic_delay_high": (delay + error).to_numpy(),
-            "chance_spared": spared,
+            "chance_of_escape": spared,
         }
 
     def _epidemics(self, runs: Runs) -> tuple[pd.DataFrame, Floats]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise, product, starmap
 from numbers import Real
@@ -25,15 +26,13 @@ from hayari.studies.closure_study import (
     PAPER_STARTS,
     ClosureStudy,
     Grid,
-    longest_delay,
-    most_efficient,
 )
 
 _STARTS = (*PAPER_STARTS, 5, 15, 20, 25, 30, 35, 50, 60, 70, 80)
 _LENGTHS = (*PAPER_LENGTHS, 1, 7, 14, 20, 40, 60, 75, 90)
 _LONGEST = 10_000
 # Stochastic runs, unless set: so many divided by the groups and links, within these bounds.
-_RUN_BUDGET, _FEWEST_RUNS, _MOST_RUNS = 12_000, 40, 2000
+_RUN_BUDGET, _FEWEST_RUNS, _MOST_RUNS = 12_000, 40, 1000
 
 
 def study_closure(
@@ -60,7 +59,11 @@ def study_closure(
         _days("length_days", _LENGTHS if length_days is None else length_days, least=0.1),
     )
     wanted = None if delay_days is None else _days("delay_days", [delay_days], least=0.1)[0]
-    network = Network(_prepared(scenario, grid.length_days[-1]), by, around, cluster)
+    prepared = _prepared(scenario, grid.length_days[-1])
+    network = Network(prepared, by, [around] if isinstance(around, str) else around, cluster)
+    check_known("around", network.around or (), scenario.groups.places)
+    if not isinstance(by, Real) or not 0 <= by <= 1:
+        raise fault("by", say("Give the share of commuters stopped, from 0 to 1."))
     place, infected = _watched(network, place, grid.start_days[0])
     runs = _run_count(network.scenario, runs, infected)
 
@@ -72,15 +75,17 @@ def study_closure(
     if wanted:
         found = network.run(dict.fromkeys(_shortest(network, found, place, wanted), 0)) | found
 
-    table = network.delays(found)
-    own = table[(table["place"] == place) & (table["length_days"] < math.inf)]
-    featured = most_efficient(own, wanted) if wanted else longest_delay(own)
-    if featured is not None and runs:
-        closure = Closure(featured["start_day"], featured["length_days"])
-        if not trials.get(closure):
-            table = network.delays(found | network.run({closure: runs}))
-    places, curves = network.opened(found[OPEN]), network.curves(for_good)
-    return ClosureStudy(scenario, place, table, grid, places, curves, wanted, runs, infected)
+    table, places, curves = (
+        network.delays(found),
+        network.opened(found[OPEN]),
+        network.curves(for_good),
+    )
+    study = ClosureStudy(scenario, place, table, grid, places, curves, wanted, runs, infected)
+    if runs and (row := study.featured()) is not None:
+        featured = Closure(row["start_day"], row["length_days"])
+        if not trials.get(featured):
+            return replace(study, table=network.delays(found | network.run({featured: runs})))
+    return study
 
 
 def _days(name: str, given: Iterable[float], least: float) -> list[float]:
@@ -117,7 +122,7 @@ def _watched(network: Network, place: str | None, day: float) -> tuple[str, floa
     if not 0 < outcomes(scenario, trajectory)["peak_day"][0, column] < scenario.days:
         raise InputError(
             say(
-                "Even with travel open, {place} has no peak to delay. Choose another place, or "
+                'Even with travel open, "{place}" has no peak to delay. Choose another place, or '
                 'raise "days" if its epidemic is slow.',
                 place=place,
             )

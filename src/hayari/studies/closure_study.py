@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ class Grid(NamedTuple):
     length_days: Sequence[float]
 
     def lines(self) -> "Grid":
-        """The few values that get a line in the charts, and stochastic runs: the paper's if there."""
+        """The few values that get lines and stochastic runs: the paper's, if they are there."""
 
         def few(values: Sequence[float], papers: Sequence[float]) -> Sequence[float]:
             picks = np.unique(np.linspace(0, len(values) - 1, len(papers)).round().astype(int))
@@ -44,18 +45,35 @@ class ClosureStudy(Result):
 
     def closures(self, place: str | None = None) -> pd.DataFrame:
         """One place's closures of limited length."""
-        own = self.table[self.table["place"] == (place or self.place)]
+        own = self._by_place[place or self.place]
         return own[own["length_days"] < math.inf]
 
     def for_good(self, place: str | None = None) -> pd.Series:
-        own = self.table[self.table["place"] == (place or self.place)]
+        own = self._by_place[place or self.place]
         return own[own["length_days"] == math.inf].iloc[0]
 
-    def best(self, place: str | None = None) -> pd.Series | None:
-        """The most efficient closure that reaches the wanted delay, if there is one."""
-        return (
-            most_efficient(self.closures(place), self.wanted_delay) if self.wanted_delay else None
-        )
+    def most_efficient(self, place: str | None = None) -> pd.Series | None:
+        """Of the closures that reach the wanted delay, if there are any."""
+        return _first(self._enough(place), ["efficiency"], [False])
+
+    def shortest(self, place: str | None = None) -> pd.Series | None:
+        return _first(self._enough(place), ["length_days", "delay_days"], [True, False])
+
+    def longest_delay(self, place: str | None = None) -> pd.Series | None:
+        """Of those that tie to a tenth of a day, the shortest closure."""
+        known = self.closures(place).dropna(subset="delay_days").round({"delay_days": 1})
+        return _first(known, ["delay_days", "length_days"], [False, True])
+
+    def featured(self, place: str | None = None) -> pd.Series | None:
+        return self.most_efficient(place) if self.wanted_delay else self.longest_delay(place)
+
+    @cached_property
+    def _by_place(self) -> dict[str, pd.DataFrame]:
+        return {place: own.drop(columns="place") for place, own in self.table.groupby("place")}
+
+    def _enough(self, place: str | None) -> pd.DataFrame:
+        closures = self.closures(place)
+        return closures[closures["delay_days"] >= (self.wanted_delay or math.inf)]
 
     @property
     def notes(self) -> list[str]:
@@ -69,14 +87,14 @@ class ClosureStudy(Result):
             )
         if self.infected_at_closing < FEW_PEOPLE:
             few = say(
-                "By day {day:g} the ODE has infected only {people:.2g} people in {place}. It lets a "
-                "fraction of a person start an epidemic, which real people cannot.",
+                'By day {day:g} the ODE has infected only {people:.2g} people in "{place}". It '
+                "lets a fraction of a person start an epidemic, which real people cannot.",
                 day=self.grid.start_days[0],
                 people=self.infected_at_closing,
                 place=self.place,
             )
             advice = (
-                say("Rely on the stochastic figures.")
+                say("Compare the stochastic figures, which count whole people.")
                 if self.runs
                 else say("For the stochastic answer, add --runs 100.")
             )
@@ -86,31 +104,29 @@ class ClosureStudy(Result):
         return notes
 
     def summary(self) -> list[str]:
-        peak, closures = self.places.loc[self.place, "peak_day"], self.closures()
+        peak = self.places.loc[self.place, "peak_day"]
         lines = [
-            say("With travel open, {place} peaks on day {day:.1f}.", place=self.place, day=peak)
+            say('With travel open, "{place}" peaks on day {day:.1f}.', place=self.place, day=peak)
         ]
-        if (longest := longest_delay(closures)) is not None:
-            lines.append(
-                say(
-                    "The longest delay found is {delay_days:.1f} days, by closing for "
-                    "{length_days:day|days} from day {start_day:g}.",
-                    **longest,
-                )
+        if pd.notna((for_good := self.for_good())["delay_days"]):
+            line = say(
+                "Closing for good on day {start_day:g} delays that by {delay_days:.1f} days.",
+                **for_good,
             )
-            lines += self._best_lines() if self.wanted_delay else self._chance_lines(longest)
-        return lines
+            lines.append(sentences([line, *self._by_chance(for_good)]))
+        return [*lines, *(self._to_gain() if self.wanted_delay else self._at_most())]
 
     def to_dict(self) -> dict[str, Any]:
         def entry(row: pd.Series | None) -> Any:
-            return None if row is None else row.drop("place").dropna().to_dict()
+            return None if row is None else row.dropna().to_dict()
 
         places = {
             place: {
                 **opened.to_dict(),
-                "best": entry(self.best(place)),
                 "closed_for_good": entry(self.for_good(place).drop(["length_days", "efficiency"])),
-                "closures": self.closures(place).drop(columns="place").to_dict("records"),
+                "most_efficient": entry(self.most_efficient(place)),
+                "shortest": entry(self.shortest(place)),
+                "closures": self.closures(place).to_dict("records"),
             }
             for place, opened in self.places.iterrows()
         }
@@ -120,43 +136,50 @@ class ClosureStudy(Result):
     def to_frame(self) -> pd.DataFrame:
         return self.table[self.table["length_days"] < math.inf].reset_index(drop=True)
 
-    def _best_lines(self) -> Iterator[str]:
-        if (best := self.best()) is None:
-            yield say("No closure tried delays it by {wanted:day|days}.", wanted=self.wanted_delay)
+    def _at_most(self) -> Iterator[str]:
+        if (longest := self.longest_delay()) is not None:
+            line = say(
+                "Of the closures that end, {length_days:day|days} from day {start_day:g} gains "
+                "most: {delay_days:.1f} days.",
+                **longest,
+            )
+            yield sentences([line, *self._by_chance(longest)])
+
+    def _to_gain(self) -> Iterator[str]:
+        best, shortest, wanted = self.most_efficient(), self.shortest(), self.wanted_delay
+        if best is None or shortest is None:
+            yield say("No closure tried that ends gains {wanted:day|days}.", wanted=wanted)
+            yield from self._at_most()
             return
-        yield say(
+        line = say(
             "To gain {wanted:day|days}, the most efficient is to close for {length_days:day|days} "
-            "from day {start_day:g}: that gains {delay_days:.1f} days, or {efficiency:.2f} for each "
-            "day closed.",
-            wanted=self.wanted_delay,
+            "from day {start_day:g}: that gains {delay_days:.1f} days, or {efficiency:.2f} for "
+            "each day closed.",
+            wanted=wanted,
             **best,
         )
-        yield from self._chance_lines(best)
+        yield sentences([line, *self._by_chance(best)])
+        if shortest["length_days"] < best["length_days"]:
+            yield say(
+                "The shortest that is enough is {length_days:day|days} from day {start_day:g}.",
+                **shortest,
+            )
 
-    def _chance_lines(self, closure: pd.Series) -> Iterator[str]:
+    def _by_chance(self, closure: pd.Series) -> Iterator[str]:
+        if closure.get("chance_of_escape", 0) >= 0.005:
+            yield say(
+                "In stochastic runs the place escapes {spared:.0%} of epidemics, against "
+                "{opened:.0%} with travel open.",
+                spared=closure["chance_of_escape"],
+                opened=self.places.loc[self.place, "chance_of_escape"],
+            )
         if pd.notna(closure.get("stochastic_delay_days")):
             yield say(
-                "With whole people, that closure gains {stochastic_delay_days:.1f} days on average "
-                "(90% interval {stochastic_delay_low:.1f} to {stochastic_delay_high:.1f}, from "
-                "{runs:,} stochastic runs).",
-                runs=self.runs,
+                "The stochastic delay is {stochastic_delay_days:.1f} days (90% interval "
+                "{stochastic_delay_low:.1f} to {stochastic_delay_high:.1f}).",
                 **closure,
             )
-        if pd.notna(spared := closure.get("chance_spared")):
-            yield say(
-                "It spares {place} in {spared:.0%} of epidemics, against {opened:.0%} with travel open.",
-                place=self.place,
-                spared=spared,
-                opened=self.places.loc[self.place, "chance_spared"],
-            )
 
 
-def most_efficient(closures: pd.DataFrame, wanted_delay: float) -> pd.Series | None:
-    enough = closures[closures["delay_days"] >= wanted_delay]
-    return enough.loc[enough["efficiency"].idxmax()] if len(enough) else None
-
-
-def longest_delay(closures: pd.DataFrame) -> pd.Series | None:
-    """Of those that tie to a tenth of a day, the shortest closure."""
-    known = closures.dropna(subset="delay_days").sort_values("length_days", kind="stable")
-    return known.loc[known["delay_days"].round(1).idxmax()] if len(known) else None
+def _first(closures: pd.DataFrame, by: list[str], rising: list[bool]) -> pd.Series | None:
+    return closures.sort_values(by, ascending=rising).iloc[0] if len(closures) else None

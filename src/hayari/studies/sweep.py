@@ -85,7 +85,7 @@ class Sweep(Result):
         if self.scenario.alternatives and ALTERNATIVE not in self.design.columns:
             notes.append(
                 say(
-                    "Only the main scenario was run. For the others, add --vary alternative={names}.",
+                    "Only the main scenario was run. For all, add --vary alternative={names}.",
                     names=",".join([MAIN, *self.scenario.alternatives]),
                 )
             )
@@ -109,10 +109,13 @@ class Sweep(Result):
         (low, high), (early, late) = ends("total_infected"), ends("peak_day")
         lines = [
             say(
-                "Over {count:point|points}, infections range from {low:,.0f} to {high:,.0f}, and the "
-                "peak from day {early:.0f} to day {late:.0f}.",
+                "Over {count:point|points}, infections range from {low:,.0f} to {high:,.0f}, and "
+                "the peak from day {early:.0f} to day {late:.0f}.",
                 count=len(self.design) - len(self.failed),
-                **{"low": low, "high": high, "early": early, "late": late},
+                low=low,
+                high=high,
+                early=early,
+                late=late,
             )
         ]
         top = self.sensitivity().iloc[0]
@@ -198,6 +201,8 @@ def sweep(
     )
     result = Sweep(scenario, design, _gathered(parts, len(design)))
     if len(result.failed) == len(design):
+        if saved:  # It holds nothing of use, and would stand in the way of the corrected sweep.
+            saved.path.unlink()
         raise InputError(result.first_failure())
     return result
 

@@ -16,7 +16,7 @@ from hayari.engines.system import Flags, Now, System
 from hayari.kernels import kernel
 from hayari.results import Floats
 
-_TOLERANCE = 5e-7  # for the last terms kept; the error is that of the smaller ones left out
+_TOLERANCE = 1e-6  # for the last terms kept; the error is that of the smaller ones left out
 _ORDER, _DAILY_ORDER = 16, 8  # Long series are wasted where something changes every day.
 _STEPS_A_DAY = 50  # Beyond this, one copy is holding up the rest.
 _LOOKS = 4  # for a peak, in each step

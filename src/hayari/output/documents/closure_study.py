@@ -17,7 +17,7 @@ from hayari.output.document import (
     Series,
     Table,
 )
-from hayari.studies.closure_study import ClosureStudy, longest_delay
+from hayari.studies.closure_study import ClosureStudy
 
 _START, _LENGTH = say("Start day"), say("Days closed")
 _DELAY, _EFFICIENCY = say("Peak delay, days"), say("Efficiency")
@@ -31,7 +31,7 @@ def describe(study: ClosureStudy) -> Document:
         grid[name].unstack().loc[study.grid.start_days, study.grid.length_days]
         for name in ("delay_days", "efficiency")
     )
-    every = say("Peak delay in {place}, for every closure", place=study.place)
+    every = say('Peak delay in "{place}", for every closure', place=study.place)
     heatmap = Heatmap(
         every, _START, _LENGTH, _DELAY, _names(delays.index), _names(delays), delays.T.to_numpy()
     )
@@ -82,7 +82,7 @@ def _delays(study: ClosureStudy, delays: pd.DataFrame) -> Chart:
     ]
     if study.wanted_delay:
         layers.append(Level(say("Wanted delay"), study.wanted_delay))
-    return Chart(say("Peak delay in {place}", place=study.place), _START, _DELAY, layers)
+    return Chart(say('Peak delay in "{place}"', place=study.place), _START, _DELAY, layers)
 
 
 def _efficiency(study: ClosureStudy, efficiency: pd.DataFrame) -> Chart:
@@ -97,7 +97,7 @@ def _efficiency(study: ClosureStudy, efficiency: pd.DataFrame) -> Chart:
         )
         for colour, day in enumerate(study.grid.lines().start_days)
     ]
-    title = say("Days gained in {place} for each day closed", place=study.place)
+    title = say('Days gained in "{place}" for each day closed', place=study.place)
     return Chart(title, _LENGTH, _EFFICIENCY, lines)
 
 
@@ -112,7 +112,7 @@ def _curves(study: ClosureStudy) -> Chart:
         percent, style = 100 * curve["infectious_share"], "dashed" if closed else "line"
         lines.append(Series(name, curve["day"], percent, int(volume != 1), style))
     title = say(
-        "{place}, with travel open or closed for good from day {day:g}",
+        '"{place}" with travel open, or closed for good on day {day:g}',
         place=study.place,
         day=study.grid.start_days[0],
     )
@@ -123,20 +123,20 @@ def _by_chance(study: ClosureStudy, closures: pd.DataFrame) -> Iterator[Block]:
     if not study.runs:
         return
     yield say(
-        "Each of these closures was run {runs:,} times by chance. The delay is that of the mean peak "
-        "day, among the runs in which {place} has an epidemic. It is spared if it has none although "
-        "another place does.",
+        "Each closure here had {runs:,} stochastic runs. The delay is that of the mean peak day, "
+        'over the runs in which "{place}" has an epidemic. The place escapes if it has none '
+        "although another place does.",
         runs=study.runs,
         place=study.place,
     )
     names = ["start_day", "length_days", "delay_days", "stochastic_delay_days"]
-    names += ["stochastic_delay_low", "stochastic_delay_high", "chance_spared"]
+    names += ["stochastic_delay_low", "stochastic_delay_high", "chance_of_escape"]
     rows = pd.concat([closures, study.for_good().to_frame().T])[names].astype(float)
-    rows = rows.dropna(subset="chance_spared").assign(
-        chance_spared=lambda own: 100 * own["chance_spared"]
+    rows = rows.dropna(subset="chance_of_escape").assign(
+        chance_of_escape=lambda own: 100 * own["chance_of_escape"]
     )
     header = [_START, _LENGTH, say("Delay by the ODE"), say("Stochastic delay")]
-    header += [say("90% from"), say("90% to"), say("Spared, %")]
+    header += [say("90% from"), say("90% to"), say("Escapes, %")]
     cells = [
         [say("for good") if cell == np.inf else cell for cell in row]
         for row in rows.round(1).to_numpy()
@@ -154,7 +154,7 @@ def _places(study: ClosureStudy) -> Table:
     ]
     rows = []
     for place, peak in study.places["peak_day"].head(_MOST_PLACES).items():
-        chosen = study.best(place) if study.wanted_delay else longest_delay(study.closures(place))
+        chosen = study.featured(place)
         names = ["start_day", "length_days", "delay_days", "efficiency"]
         cells = [None] * len(names) if chosen is None else chosen[names].astype(float).round(2)
         rows.append([place, peak, round(study.for_good(place)["delay_days"], 2), *cells])

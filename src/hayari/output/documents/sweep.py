@@ -29,7 +29,7 @@ _MOST_LEVELS = 200
 _MOST_SQUARES = 60  # along a side of a heat map
 _MOST_DOTS = 500
 _MOST_KEYS = 8
-_MOST_ROWS = 200
+_MOST_ROWS = 50
 
 
 def describe(sweep: Sweep) -> Document:
