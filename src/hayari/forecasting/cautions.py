@@ -6,6 +6,7 @@ import numpy as np
 
 from hayari.forecasting.history import History
 from hayari.forecasting.outlook import Outlook
+from hayari.forecasting.scoring import interval
 from hayari.messages import say
 
 _FEW_CASES = 20
@@ -16,7 +17,7 @@ _WIDE_RATIO = 10  # between the ends of the wave's 90% range
 
 def cautions_about(outlook: Outlook, population: float | None) -> Iterator[str]:
     history, cases = outlook.history, outlook.cases
-    low, high = history.wave_total + outlook.still_to_come[[2, -3]] / history.unit
+    low, high = interval(history.wave_total + outlook.still_to_come / history.unit, 90)
     if weeks := _steady_weeks(history):
         yield say(
             "The level has been steady for {weeks:week|weeks}, like an endemic disease and not a "

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -13,7 +15,8 @@ from hayari.forecasting.features import pool_of
 from hayari.forecasting.forecast import Evidence, Forecast, check_weeks
 from hayari.forecasting.methods import Assumptions
 from hayari.forecasting.populations import Populations, populations_of
-from hayari.forecasting.sentences import HIGH, LOW, MEDIAN
+from hayari.forecasting.scoring import MEDIAN, interval
+from hayari.forecasting.sentences import PROBABLE
 from hayari.messages import say
 from hayari.progress import progress
 from hayari.results import Result, plain
@@ -29,6 +32,7 @@ class Forecasts(Result, Mapping[str, Forecast]):
     places: Mapping[str, Forecast]
     failed: Mapping[str, str]
     notes: tuple[str, ...] = ()
+    inputs: tuple[Path, ...] = ()  # the population table, if one was read
 
     def __getitem__(self, place: str) -> Forecast:
         return self.places[place]
@@ -40,15 +44,14 @@ class Forecasts(Result, Mapping[str, Forecast]):
         return len(self.places)
 
     def summary(self) -> list[str]:
-        chances = {place: forecast.peak_passed for place, forecast in self.items()}
-        ahead = sorted((place for place in self if chances[place] <= 0.35), key=chances.__getitem__)
-        lines = [
+        chances = [forecast.peak_passed for forecast in self.values()]
+        lines: list[str] = [
             say(
                 "Of {places:place|places} forecast, the peak has probably passed in {passed} and "
                 "is probably still to come in {ahead}.",
                 places=len(self),
-                passed=sum(chance >= 0.65 for chance in chances.values()),
-                ahead=len(ahead),
+                passed=sum(chance >= PROBABLE for chance in chances),
+                ahead=sum(1 - chance >= PROBABLE for chance in chances),
             )
         ]
         if cautioned := sum(bool(forecast.cautions) for forecast in self.values()):
@@ -60,7 +63,7 @@ class Forecasts(Result, Mapping[str, Forecast]):
             )
         if self.failed:
             lines.append(say("No forecast could be made for {places}.", places=_few(self.failed)))
-        return list(lines)
+        return lines
 
     def to_dict(self) -> dict[str, Any]:
         places = {place: forecast.to_dict() for place, forecast in self.items()}
@@ -77,7 +80,8 @@ def _row(forecast: Forecast) -> dict[str, object]:
         "so_far": forecast.cases.total,
     }
     for name, values in ("next_week", forecast.weeks_ahead[0]), ("final_size", forecast.final_size):
-        row |= {name: values[MEDIAN], f"{name}_q05": values[LOW], f"{name}_q95": values[HIGH]}
+        low, high = map(float, interval(values, 90))
+        row |= {name: values[MEDIAN], f"{name}_q05": low, f"{name}_q95": high}
     return row | {
         "peak_date": forecast.cases.label(forecast.peak_day[MEDIAN]),
         "peak_passed": forecast.peak_passed,
@@ -123,7 +127,8 @@ def forecast_places(
     notes = list(getattr(places, "notes", ()))
     if population is not None and (unknown := [place for place in ready if place not in people]):
         notes.append(say("No population was found for {places}.", places=_few(unknown)))
-    return Forecasts(dict(_together(ready, weeks)), failed, tuple(notes))
+    inputs = (Path(population),) if isinstance(population, str | PathLike) else ()
+    return Forecasts(dict(_together(ready, weeks)), failed, tuple(notes), inputs)
 
 
 def _together(ready: Mapping[str, Evidence], weeks: int) -> Iterator[tuple[str, Forecast]]:

@@ -1,6 +1,5 @@
 """Each place's population, from a mapping or a table."""
 
-import unicodedata
 from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
@@ -12,6 +11,7 @@ from hayari.errors import InputError
 from hayari.messages import say
 from hayari.tables.numbers import to_numbers
 from hayari.tables.reading import read_table
+from hayari.tables.text import fold
 
 Populations = Mapping[str, float] | str | PathLike[str]
 
@@ -70,5 +70,5 @@ def _population_column(path: Path, table: pd.DataFrame) -> str:
 
 
 def _key(name: str) -> str:
-    key = "".join(unicodedata.normalize("NFKC", name).casefold().split()).lstrip("0")
+    key = fold(name).lstrip("0")
     return key[:-1] if len(key) > 2 and key[-1] in "都府県" else key

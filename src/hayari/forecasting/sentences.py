@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING
 
+from hayari.forecasting.scoring import MEDIAN, interval
 from hayari.messages import say
-from hayari.results import LEVELS, Floats
+from hayari.results import Floats
 
 if TYPE_CHECKING:
     from hayari.forecasting.forecast import Forecast
 
-LOW, MEDIAN, HIGH = (LEVELS.index(level) for level in (0.05, 0.5, 0.95))
+PROBABLE = 0.65
 
 
 def summary_of(forecast: "Forecast") -> list[str]:
@@ -36,13 +37,13 @@ def _final_size(forecast: "Forecast") -> str:
 def _peak(forecast: "Forecast") -> str:
     passed = min(max(forecast.peak_passed, 0.01), 0.99)
     day = forecast.cases.label(forecast.peak_day[MEDIAN])
-    if passed >= 0.65:
+    if passed >= PROBABLE:
         return say(
             "The peak has probably passed ({chance:.0%} chance), around {day}.",
             chance=passed,
             day=day,
         )
-    if passed <= 0.35:
+    if 1 - passed >= PROBABLE:
         return say(
             "The peak is probably still to come ({chance:.0%} chance), around {day}.",
             chance=1 - passed,
@@ -67,8 +68,9 @@ def _next_week(forecast: "Forecast") -> str:
 
 def _range(values: Floats, floor: float = 0) -> dict[str, object]:
     """Three figures are as many as a forecast can claim, but rounding never goes below `floor`."""
-    places = {"low": LOW, "median": MEDIAN, "high": HIGH}
-    return {name: _plainly(max(_rounded(values[at], floor), floor)) for name, at in places.items()}
+    low, high = map(float, interval(values, 90))
+    named = {"low": low, "median": values[MEDIAN], "high": high}
+    return {name: _plainly(max(_rounded(value, floor), floor)) for name, value in named.items()}
 
 
 def _rounded(value: float, floor: float) -> float:

@@ -1,0 +1,94 @@
+import json
+from contextlib import nullcontext
+from pathlib import Path
+
+import numpy as np
+import pytest
+from series import series, wave
+
+from hayari import InputError, forecast, forecast_places
+from hayari.forecasting.scoring import MEDIAN
+from hayari.progress import Watcher, watched_by
+
+PLACES = {
+    "Tokyo": series(wave(30)),
+    "大阪": series(wave(30, seed=1)),
+    "01": series(wave(30, seed=2)),
+}
+
+
+def test_a_place_borrows_the_trend_of_the_others():
+    def beside(growth):
+        others = {str(n): series(np.rint(40 * n * growth ** np.arange(8)), 7) for n in range(1, 12)}
+        own = series([5, 7, 4, 6, 5, 7, 5, 6], 7)
+        return forecast_places({"own": own, **others})["own"].weeks_ahead[1].mean()
+
+    assert beside(1.4) > 1.3 * beside(0.75)
+
+
+def test_one_place_alone_is_its_own_forecast():
+    cases = PLACES["Tokyo"]
+    together = forecast_places({"Tokyo": cases})["Tokyo"]
+    assert together.weeks_ahead == pytest.approx(forecast(cases).weeks_ahead, abs=1)
+
+
+def test_a_bad_place_is_reported_and_the_rest_go_on():
+    given = PLACES | {"new": series([1, 2]), "quiet": series([0] * 30)}
+    result = forecast_places(given, population={"Tokyo": 5})
+    assert list(result) == list(result.to_frame().place) == ["大阪", "01", "quiet"]
+    assert "too short" in result.failed["new"] and "population" in result.failed["Tokyo"]
+    assert result["quiet"].weeks_ahead[0, MEDIAN] <= 1
+    assert "Tokyo, new" in result.summary()[-1]
+    assert set(json.loads(json.dumps(result.to_dict()))["failed"]) == {"Tokyo", "new"}
+
+
+def test_with_no_good_place_the_reason_is_given():
+    with pytest.raises(InputError, match="too short"):
+        forecast_places({"new": series([1, 2])})
+
+
+def test_a_late_place_is_forecast_to_the_same_date():
+    result = forecast_places(
+        {"a": series([9, 12, 15, 20, 24, 30], 7), "b": series([5, 7, 9, 12], 7)}
+    )
+    assert result["a"].week_ends[-1] == result["b"].week_ends[-1]
+
+
+def test_a_population_table_is_matched_by_name_and_caps_each_place():
+    table = "code,name,area,population\n9,TOKYO ,7,1500\n8,大阪府,8,1600\n7,1,9,1700\n"
+    Path("people.csv").write_text(table, encoding="utf-8")
+    result = forecast_places(PLACES | {"Nara": series(wave(30))}, population="people.csv")
+    assert [result[place].final_size[-1] for place in PLACES] == [1500, 1600, 1700]
+    assert result.notes == ("No population was found for Nara.",)
+    assert result.inputs == (Path("people.csv"),)
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("name,population\nParis,5000\n", "names the places"),
+        ("name,a,b\nTokyo,5000,6000\n", "which column"),
+        ("name,population\nTokyo,5000\nTokyo,6000\n", "more than one"),
+    ],
+)
+def test_an_unclear_population_table_is_refused(table, words):
+    Path("people.csv").write_text(table, encoding="utf-8")
+    with pytest.raises(InputError, match=words):
+        forecast_places(PLACES, population="people.csv")
+
+
+def test_one_population_for_many_places_is_refused():
+    with pytest.raises(InputError, match="table"):
+        forecast_places(PLACES, population=5000)
+
+
+def test_progress_counts_the_places():
+    steps = []
+
+    class Counting(Watcher):
+        def task(self, label, total):
+            return nullcontext(steps.append)
+
+    with watched_by(Counting()):
+        forecast_places(PLACES)
+    assert sum(steps) == 3
