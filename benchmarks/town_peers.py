@@ -66,7 +66,7 @@ def laser(people):
 def epiworld(people):
     from epiworldpy import epimodels
 
-    model = epimodels.ModelSEIR("disease", FIRST_CASES / people, 0.042, 3, 1 / 7)
+    model = epimodels.ModelSEIR("disease", FIRST_CASES / people, 0.024, 3, 1 / 7)
     model.agents_from_edgelist(*ties(people), people, False)
     model.verbose_off()
     model.run(DAYS, 1)
@@ -76,19 +76,24 @@ def epiworld(people):
 def starsim(people):
     import starsim as ss
 
+    class Fixed(ss.Network):
+        def step(self):
+            pass
+
+    ss.options(verbose=0)
     one, other = ties(people)
     disease = ss.SEIR(
-        beta=ss.perday(0.075),
+        beta=ss.perday(0.068),
         init_prev=FIRST_CASES / people,
         dur_exp=ss.expon(ss.days(3)),
         dur_inf=ss.expon(ss.days(4)),
         p_death=0,
     )
-    network = ss.Network(p1=one, p2=other, beta=np.ones(len(one)))
+    network = Fixed(p1=one, p2=other, beta=np.ones(len(one)))
     sim = ss.Sim(
         n_agents=people, diseases=disease, networks=network, dt=ss.days(1), dur=ss.days(DAYS)
     )
-    sim.run(verbose=0)
+    sim.run()
     return people - sim.results.seir.n_susceptible[-1]
 
 

@@ -32,7 +32,7 @@ def timetable_of(town: Town, first_weekday: int) -> Timetable:
     shared = setting != ALONE
     return Timetable(
         setting,
-        np.cumulative_sum(shared, axis=1, dtype=np.uint16, include_initial=True),
+        np.pad(shared.cumsum(axis=1, dtype=np.uint16), ((0, 0), (1, 0))),
         np.argsort(~shared, axis=1, kind="stable").astype(np.uint16),
     )
 

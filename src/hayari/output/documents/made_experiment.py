@@ -92,7 +92,7 @@ def _beside_the_paper(frame: pd.DataFrame) -> Table:
             chosen = frame[frame["first_cases"].eq(cases) & frame["tau"].eq(tau)]
             means = 100 * chosen[f"{column}_mean"]
             spans = [(means.min(), means.max()), paper[cases]]
-            ranges = [say("{low:.1f} to {high:.1f}", low=low, high=high) for low, high in spans]
+            ranges = [say("{low:z.1f} to {high:z.1f}", low=low, high=high) for low, high in spans]
             rows.append([_NAMES[tau], name, cases, *ranges])
     header = [
         say("Method"),
@@ -115,7 +115,7 @@ def _tables(frame: pd.DataFrame) -> list[str | Table]:
         rows: list[list[Cell]] = []
         for (cases, tau), group in frame.groupby(["first_cases", "tau"], sort=False):
             pairs = 100 * group[[f"{column}_mean", f"{column}_std"]].to_numpy()
-            cells = [f"{mean:.1f} ± {sd:.1f}".removesuffix(" ± nan") for mean, sd in pairs]
-            rows.append([cases, _NAMES[tau], *cells])
-        blocks += [caption, Table([say("First cases"), say("Method"), *rates], rows)]
+            cells = [f"{mean:z.1f}±{sd:.1f}".removesuffix("±nan") for mean, sd in pairs]
+            rows.append([cases, "SEIR" if tau == WHOLE else tau, *cells])
+        blocks += [caption, Table([say("First cases"), "τ", *rates], rows)]
     return blocks

@@ -71,13 +71,15 @@ def _settings(towns: Mapping[str, TownRecord]) -> Iterator[Block]:
     header = [say("Scenario"), say("Role"), *SETTING_NAMES.values()]
     yield Table([*header, say("Infections per 100 people")], rows)
     for name, town in towns.items():
-        days = np.arange(len(town.daily))
+        weeks = town.daily[1 : 1 + (len(town.daily) - 1) // 7 * 7].reshape(-1, 7, len(SETTINGS))
+        last_days = 7 * np.arange(1, len(weeks) + 1)
         layers = [
-            Series(setting, days, town.daily[:, colour], colour)
+            Series(setting, last_days, weeks[..., colour].sum(axis=1), colour)
             for colour, setting in enumerate(SETTING_NAMES.values())
         ]
-        title = say("{name}: new infections a day in each setting", name=name)
-        yield Chart(title, say("Day"), say("People"), layers)
+        if len(weeks) > 1:
+            title = say("{name}: new infections a week in each setting", name=name)
+            yield Chart(title, say("Day"), say("People"), layers)
 
 
 def _trees(towns: Mapping[str, TownRecord]) -> Iterator[Block]:
