@@ -33,9 +33,11 @@ def drawn_state(system: System, mean: Floats, susceptible: int) -> Floats:
     for cell in range(cells):
         state[susceptible, cell] = system.people[cell]
     for row in range(len(mean) - 1):
+        if row == susceptible or not mean[row].any():
+            continue  # An alternative's extra, empty rows must not use up random numbers.
         owed = np.random.random()
         # A second lap places anyone for whom a tiny group had no room.
-        for turn in range(0 if row == susceptible else 2 * cells):
+        for turn in range(2 * cells):
             cell = turn % cells
             owed += mean[row, cell] if turn < cells else 0.0
             placed = min(np.floor(owed), state[susceptible, cell])

@@ -15,9 +15,9 @@ def summary(variant: Variant) -> list[str]:
     figures = {name: float(each[EVERYWHERE]) for name, each in variant.medians.items()}
     told = _compared(variant, figures) if variant.main else _course(variant, figures)
     parts = [*told, *_capacity(figures), *_dying_out(variant)]
-    town = variant.trajectory.town.summary() if variant.trajectory.town else []
     if variant.main is None:
-        return [sentences(parts), *town, *_theory(variant)]
+        return [sentences(parts), *_town(variant), *_theory(variant)]
+    town = [line for line in _town(variant) if line not in _town(variant.main)]
     return [say("{where}: {problem}", where=variant.name, problem=sentences([*parts, *town]))]
 
 
@@ -96,6 +96,10 @@ def label(measure: Measure) -> str:
             return say("Household quarantine")
 
 
+def _town(variant: Variant) -> list[str]:
+    return variant.trajectory.town.summary() if variant.trajectory.town else []
+
+
 def _count(people: float) -> str:
     return f"{people + 0:,.0f}" if abs(people) >= 100 else f"{round(people, 1) + 0:g}"
 
@@ -105,8 +109,13 @@ def _percent(chance: float) -> str:
     return "<1%" if chance < 0.005 else ">99%" if 0.995 <= chance < 1 else f"{chance:.0%}"
 
 
-def _ranged(variant: Variant, name: str, sign: int = 1) -> str:
-    """A figure, with its interval if it has one."""
+def _gains(variant: Variant, name: str) -> bool:
+    return bool(round(variant.medians[name][EVERYWHERE], 1) >= 0)
+
+
+def _size(variant: Variant, name: str) -> str:
+    """A figure without its sign, with its interval if it has one."""
+    sign = 1 if _gains(variant, name) else -1
     value = _count(sign * variant.medians[name][EVERYWHERE])
     if not variant.intervals:
         return value
@@ -115,46 +124,47 @@ def _ranged(variant: Variant, name: str, sign: int = 1) -> str:
 
 
 def _course(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
-    people, infected = variant.scenario.groups.people.sum(), _ranged(variant, "total_infected")
+    people, infected = variant.scenario.groups.people.sum(), _size(variant, "total_infected")
     yield say(
         "Infections in {days:day|days}, among {people:,.0f} people: {infected}.",
         days=variant.scenario.days,
         people=people,
         infected=infected,
     )
-    peak, day = _ranged(variant, "peak_infectious"), _count(round(figures["peak_day"], 1))
+    peak, day = _size(variant, "peak_infectious"), _count(round(figures["peak_day"], 1))
     if date := variant.date(figures["peak_day"]):
         day = say("{day} ({date})", day=day, date=str(date))
     yield say("The number infectious peaks at {peak} on day {day}.", peak=peak, day=day)
     if "deaths" in figures:
-        yield say("Deaths: {deaths}.", deaths=_ranged(variant, "deaths"))
+        yield say("Deaths: {deaths}.", deaths=_size(variant, "deaths"))
 
 
 def _compared(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
-    def size(name: str) -> str:
-        return _ranged(variant, name, 1 if figures[name] >= 0 else -1)
-
-    def gains(name: str) -> bool:
-        return round(figures[name], 1) >= 0
-
-    count = size("infections_averted")
-    if gains("infections_averted"):
+    count = _size(variant, "infections_averted")
+    if _gains(variant, "infections_averted"):
         yield say("Infections averted: {count}.", count=count)
     else:
         yield say("Infections added: {count}.", count=count)
-    if "deaths_averted" in figures and gains("deaths_averted"):
-        yield say("Deaths averted: {count}.", count=size("deaths_averted"))
+    if "deaths_averted" in figures and _gains(variant, "deaths_averted"):
+        yield say("Deaths averted: {count}.", count=_size(variant, "deaths_averted"))
     elif "deaths_averted" in figures:
-        yield say("Deaths added: {count}.", count=size("deaths_averted"))
-    count, days = size("peak_lowered"), size("peak_delayed_days")
+        yield say("Deaths added: {count}.", count=_size(variant, "deaths_averted"))
+    yield from _peak(variant, figures)
+
+
+def _peak(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
+    if max(abs(figures["peak_lowered"]), abs(figures["peak_delayed_days"])) < 0.05:
+        yield say("The peak is unchanged.")
+        return
+    count, days = _size(variant, "peak_lowered"), _size(variant, "peak_delayed_days")
     height = (
         say("lower by {count}", count=count)
-        if gains("peak_lowered")
+        if _gains(variant, "peak_lowered")
         else say("higher by {count}", count=count)
     )
     timing = (
         say("{days} days later", days=days)
-        if gains("peak_delayed_days")
+        if _gains(variant, "peak_delayed_days")
         else say("{days} days earlier", days=days)
     )
     yield say("The peak is {height} and comes {timing}.", height=height, timing=timing)
@@ -187,6 +197,14 @@ def _theory(variant: Variant) -> Iterator[str]:
     theory = variant.theory
     if theory.get("r0") is None:
         return
+    scenario = variant.scenario
+    if scenario.disease.changes or scenario.uncertainty:
+        # The figures for a constant disease would be taken for a forecast.
+        first, last = variant.rt[[0, -1]]
+        yield say(
+            "Rt is {first:.3g} on day 0 and {last:.3g} on the last day.", first=first, last=last
+        )
+        return
     parts = [
         say(
             "R0 is {r0:.3g}, so herd immunity needs {threshold:.0%} immune. In "
@@ -199,7 +217,9 @@ def _theory(variant: Variant) -> Iterator[str]:
         )
     ]
     if (size := theory["final_size"]) is not None:
-        parts.append(say("If nothing changed, the final size would be {size}.", size=_count(size)))
+        parts.append(
+            say("With no measures at all, the final size would be {size}.", size=_count(size))
+        )
     yield sentences(parts)
 
 

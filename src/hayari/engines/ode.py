@@ -18,6 +18,7 @@ from hayari.engines.runge_kutta import (
     combine,
     dense_weights,
     derivative,
+    fast,
     step_error,
     summit,
 )
@@ -38,8 +39,9 @@ from hayari.messages import say
 from hayari.results import Floats
 from hayari.scenario.scenario import Scenario
 
-TOLERANCE = 3e-7  # for each step, which keeps the whole solution within 1e-6
+TOLERANCE = 4e-7  # for each step, which keeps the whole solution within 1e-6
 _SHORTEST_STEP = 1e-12
+_SMALLEST_REMNANT = 1e-250
 _MOST_STEPS_A_DAY = 20_000
 
 
@@ -71,6 +73,8 @@ def solve(
         np.zeros(STAGES),
         np.full((places + 1, 2), -1.0),
     )
+    # A faster disease passes through more generations, each of which adds its error.
+    tolerance /= np.clip(3 * system.rates[0, now.infections :].max(initial=0), 1, 100)
     if not _integrate(system, now, work, state, first_day, tolerance, counts[0], history[0]):
         raise InputError(
             say("The rates are too fast to solve. Check the disease's numbers and their units.")
@@ -93,11 +97,17 @@ def _integrate(
     time, wanted, change = float(day), 0.01, float(day)
     close_day(system, run, day, state)
     for _ in range(_MOST_STEPS_A_DAY * last):
-        if time == change:
+        infected = _count_infected(system, state)
+        changing = time == change
+        if changing:
             settle(system, now, run, time, state, np.bool_(False))
-            derivative(now, state, work.flux, work.slopes[0])
             change, wanted = next_change(system, run, time), min(wanted, 1.0)
-        days, wanted = _step(now, work, state, wanted, tolerance, _floor(system, state))
+        if changing or not infected:
+            derivative(now, state, work.flux, work.slopes[0])
+        # Accuracy follows a dwindling epidemic down: its remnant times the next wave.
+        allowed = tolerance * min(max(0.1 * infected, 0.01), 1.0)
+        floor = min(0.01 * infected, 1.0) if infected else 1.0
+        days, wanted = _step(now, work, state, wanted, allowed, floor)
         if days < _SHORTEST_STEP:
             break
         reach = min(time + days, change, last)
@@ -140,15 +150,20 @@ def _step(
     return 0.0, 0.0
 
 
-@lean
-def _floor(system: System, state: Floats) -> float:
-    """The count below which errors are absolute. It follows a dwindling epidemic all the way down,
-    because a tiny remnant decides when the next wave comes."""
+@fast
+def _count_infected(system: System, state: Floats) -> float:
+    """Their number. A remnant that numbers could not hold for much longer is wiped out."""
     infected = 0.0
     for row in range(len(state)):
         for cell in range(state.shape[1] if system.infected[row] else 0):
-            infected += abs(state[row, cell])
-    return min(max(0.01 * infected, 1e-100), 1.0)
+            state[row, cell] = max(state[row, cell], 0.0)
+            infected += state[row, cell]
+    if infected >= _SMALLEST_REMNANT:
+        return infected
+    for row in range(len(state)):
+        for cell in range(state.shape[1] if system.infected[row] else 0):
+            state[row, cell] = 0
+    return 0.0
 
 
 @lean

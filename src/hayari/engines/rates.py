@@ -12,7 +12,6 @@ from hayari.results import Floats
 inner = kernel(_nrt=False, forceinline=True, fastmath={"reassoc", "contract"})
 
 _SPREAD, FORCE, _MET, _RISK = range(4)  # rows of the scratch array
-_FORCE = FORCE
 _1, _2, _3, _4 = np.arange(1, 5, dtype=np.uint64)  # An unsigned plus a signed number is a float.
 
 

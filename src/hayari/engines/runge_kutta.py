@@ -77,7 +77,7 @@ def dense_weights(fraction: float, weights: Floats) -> None:
 
 @fast
 def step_error(state: Floats, ahead: Floats, slopes: Floats, days: float, floor: float) -> float:
-    """A step's errors, each relative to its own count plus `floor`, as their eighth-power mean.
+    """A step's errors, each relative to its count plus `floor`, as an eighth-power mean of cells.
 
     That is close to the largest of them, but can be vectorised, and does not lose a NaN.
     """
@@ -90,7 +90,7 @@ def step_error(state: Floats, ahead: Floats, slopes: Floats, days: float, floor:
             error *= 2 * days / (2 * floor + abs(state[row, cell]) + abs(ahead[row, cell]))
             error *= error
             total += (error * error) * (error * error)
-    return float((total / state.size) ** (1 / 8)) if total < np.inf else np.inf
+    return float((total / state.shape[1]) ** (1 / 8)) if total < np.inf else np.inf
 
 
 @fast

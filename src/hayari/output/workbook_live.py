@@ -174,7 +174,7 @@ def _add_days(sheet: Sheet, future: _Future, side: int, places: dict[str, int]) 
         for key, (_, first, later) in _COLUMNS.items():
             formula, style = (
                 _filled(later if day else first, cells),
-                "" if key == "share" else "people",
+                "share" if key == "share" else "people",
             )
             sheet.formula(row, places[key], formula, future.columns[key][day], style)
         sheet.formula(

@@ -13,8 +13,9 @@ from hayari.output.wording import worded
 Curve = dict[str, Any]
 
 _STYLES = {
-    "heading": {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"},
+    "heading": {"bold": True, "bottom": 1, "text_wrap": True, "align": "right"},
     "people": {"num_format": "#,##0.0"},
+    "share": {"num_format": "0.0000%"},
     "input": {"bg_color": "#FFF6D5", "border": 1, "border_color": "#D0D0D0"},
     "paragraph": {"text_wrap": True, "valign": "top"},
 }
