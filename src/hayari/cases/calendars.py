@@ -1,6 +1,7 @@
 """A column of dates, weeks, months or day numbers as days."""
 
 import datetime as dt
+import re
 from calendar import monthrange
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -12,12 +13,14 @@ from hayari.cases.vocabulary import words
 from hayari.errors import InputError
 from hayari.messages import say
 from hayari.results import Floats, Ints
-from hayari.tables.cells import DATE, NUMBER, Column
+from hayari.tables.cells import DATE, Column
 from hayari.tables.stamps import Stamp, full_year, read_stamps
+from hayari.tables.text import fold
 
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = 25_569  # Excel's number for 1970-01-01
 _EXCEL_DAYS = (10_000, 80_000)  # 1927 to 2119
+_COUNTED = re.compile(r"(?:day|第)?(-?\d{1,7})(?:\.0*)?(?:日目?)?")
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}  # where year, month and day stand
 
 
@@ -56,11 +59,14 @@ def read_days(column: Column, style: Style) -> tuple[Floats, Calendar]:
     """Each row's day, or NaN, and the calendar. A week or a month stands for its last day."""
     cells = [read_stamps(text) or _from_number(text) for text in column.labels]
     stamps = [stamp for cell in cells for stamp in cell]
-    if column.share(NUMBER) > 0.5 and sum(map(bool, cells)) < len(cells) / 2:
-        return _counted_days(column, column.numbers)
+    if (
+        sum(map(bool, cells)) < len(cells) / 2
+        and not np.isnan(counted := day_numbers(column)).all()
+    ):
+        return _counted_days(column.name, counted)
     if stamps and all(form == "week" and not numbers[0] for form, numbers in stamps):
         weeks = np.array([cell[0].numbers[1] if cell else np.nan for cell in cells])
-        return _counted_days(replace(column, levels=("week",)), weeks[column.ids])
+        return _counted_days(column.name, weeks[column.ids], weekly=True)
     style = _settle(column, stamps, style)
     first, last = np.array([_span(cell, style) for cell in cells]).T
     if np.isnan(last).all() and any(map(lacks_year, stamps)):
@@ -126,13 +132,18 @@ def _from_number(text: str) -> list[Stamp]:
     return [Stamp("day", dt.date.fromordinal(_EPOCH + day).timetuple()[:3])]
 
 
-def _counted_days(column: Column, numbers: Floats) -> tuple[Floats, Calendar]:
-    days = np.where((numbers % 1 == 0) & (np.abs(numbers) < 1e8), numbers, np.nan)
-    if not words(column.name).has("week"):
-        return days, Calendar(column.name, dated=False)
+def day_numbers(column: Column) -> Floats:
+    """Each row's number in a column of "3", "Day 3" or "3日目", or NaN."""
+    found = [_COUNTED.fullmatch(fold(label)) for label in column.labels]
+    return np.array([float(each[1]) if each else np.nan for each in found])[column.ids]
+
+
+def _counted_days(name: str, days: Floats, *, weekly: bool = False) -> tuple[Floats, Calendar]:
+    if not weekly and not words(name).has("week"):
+        return days, Calendar(name, dated=False)
     note = say("The weeks have no year, so time is counted in days: week 1 ends on day 7.")
     lengths = dict.fromkeys((7 * np.unique(days[~np.isnan(days)])).astype(int).tolist(), 7)
-    return 7 * days, Calendar(column.name, False, lengths, (note,))
+    return 7 * days, Calendar(name, False, lengths, (note,))
 
 
 def _settle(column: Column, stamps: list[Stamp], style: Style) -> Style:

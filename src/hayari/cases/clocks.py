@@ -6,7 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hayari.cases.calendars import Calendar, Style, holds_dates, lengths_by_end, read_days
+from hayari.cases.calendars import (
+    Calendar,
+    Style,
+    day_numbers,
+    holds_dates,
+    lengths_by_end,
+    read_days,
+)
 from hayari.cases.choices import Ambiguous, column_named, match
 from hayari.cases.layouts import HEADING, Table
 from hayari.cases.vocabulary import words
@@ -119,4 +126,4 @@ def _counts_time(column: Column) -> bool:
         return False
     # In French files, T is the number of tests.
     steady = column.name != "T" or (np.diff(column[:100].numbers) == 1).all()
-    return bool(steady and column.share(NUMBER) > 0.5)
+    return bool(steady and np.isnan(day_numbers(column[:200])).mean() < 0.5)

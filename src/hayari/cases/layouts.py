@@ -35,7 +35,7 @@ def long_table(blocks: list[Block]) -> Table:
         cells = parts[0].columns[0].cells
         codes = np.repeat(cells.encode(headings), [len(part.lines) for part in parts])
         columns.setdefault(HEADING, Column((HEADING,), cells, codes))
-    lines = np.concatenate([part.lines for part in parts])
+    lines = np.concatenate([part.lines for part in parts]) if parts[1:] else parts[0].lines
     return Table(columns, lines, blocks[0].titles, tuple(filter(None, notes[:1])))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from hayari.cases.calendars import Calendar
 from hayari.cases.vocabulary import AMOUNTS, words
 from hayari.results import Ints
-from hayari.tables.cells import MISSING, NUMBER, Cells, Column, Mask, combine
+from hayari.tables.cells import DATE, NUMBER, TEXT, Cells, Column, Mask, combine
 
 Role = Literal["measure", "part", "place", "code", "unknown"]
 _ROLES: tuple[Role, ...] = ("measure", "part", "place", "code")
@@ -109,7 +109,7 @@ def is_key(column: Column, *, among_initials: bool) -> bool:
     Among columns named by initials, ID is Idaho and NO is Norway.
     """
     name = words(column.name)
-    if not (column.kinds > MISSING).any():
+    if not any(map(column.share, (NUMBER, DATE, TEXT))):
         return name.only("place", "part", "measure", "code", "remark")
     if column.share(NUMBER) < (0.3 if name.has("cases", "count") else 0.6):
         return True

@@ -57,8 +57,8 @@ class Selection:
         name = stride > 1 and (self.key or place_key(records))
         if not name:
             return records
-        ids = records.keys[name].ids
-        return records.keep(ids % stride == ids[len(ids) // 2] % stride)
+        key = records.keys[name]
+        return records.keep(key.among(key.labels[::stride]))
 
     def _recipe(self, sample: Records, column: str, since: int | None) -> Recipe:
         choices, cumulative = self.choices, self.choices.kind == "cumulative"

@@ -3,17 +3,20 @@
 A header is known by contrast: it has words where the rows below have numbers or dates.
 """
 
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hayari.errors import InputError
 from hayari.messages import say
 from hayari.results import Ints
-from hayari.tables.cells import BLANK, DATE, MISSING, NUMBER, TEXT, Column, Grid
+from hayari.tables.cells import BLANK, DATE, MISSING, NUMBER, TEXT, Column, Grid, Mask
 
 _MOST_LEVELS = 4
 _TITLE = re.compile(r".{31,}|.*[:：]|.*\d{4}\D.*")
@@ -43,9 +46,10 @@ def find_blocks(grid: Grid) -> list[Block]:
         breaks = header.stop + np.flatnonzero(rows.heading[header.stop : stop])
         for above, below in pairwise([header.stop - 1, *breaks, stop]):
             titles += rows.lines([above]) if above >= header.stop else []
-            body = above + 1 + np.flatnonzero(rows.filled[above + 1 : below])
-            if len(body):
-                blocks.append(Block(titles, _columns(grid, names, body), body + 1))
+            lines = np.flatnonzero(rows.filled[above + 1 : below] > 0)
+            lines += above + 2  # rows are numbered from 1
+            if len(lines):
+                blocks.append(Block(titles, _columns(grid, names, lines), lines))
                 titles = []
     return blocks
 
@@ -56,17 +60,19 @@ class _Rows:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self.kinds = kinds = grid.cells.kinds(grid.codes)
-        self.filled = np.count_nonzero(kinds, axis=1).astype(np.int32)
+        self.filled = _per_row(kinds != BLANK)
         several = self.filled >= min(2, self.filled.max())
-        self.usual = usual = np.array([_usual(column[several]) for column in kinds.T], np.uint8)
+        stride = 1 + np.count_nonzero(several) // 50_000
+        sample = np.flatnonzero(several)[::stride]
+        self.usual = usual = np.array([_usual(column[sample]) for column in kinds.T], np.uint8)
         typed = (usual == NUMBER) | (usual == DATE)
         agrees = kinds[:, typed] == usual[typed]
-        agree = agrees.sum(axis=1, dtype=np.int32)
-        differ = (~agrees & (kinds[:, typed] > MISSING)).sum(axis=1, dtype=np.int32)
+        agree = _per_row(agrees)
+        differ = _per_row(kinds[:, typed] > MISSING) - agree
         self.dated = agrees[:, usual[typed] == DATE].any(axis=1)
         self.odd = (differ > 0) & ~self.dated
         self.wordy = (differ > agree) & ~self.dated
-        self.wide = several & (self.filled >= 0.6 * np.median(self.filled[several][:1000]))
+        self.wide = several & (self.filled >= math.ceil(0.6 * np.median(self.filled[sample])))
         self.data = self.dated | (several & (agree > 0) & ~self.odd)
         after_gap = np.r_[True, self.filled[:-1] == 0]
         lone = ~several & (self.filled > 0) & ~self.dated
@@ -90,16 +96,15 @@ class _Rows:
 
     def later_headers(self, first: range) -> list[range]:
         """Headers that repeat the first, or that follow a gap and fit the rows below them."""
-        codes, names = self.grid.codes, self.grid.codes[first.stop - 1]
-        below = np.roll(self.filled, -1)
-        likely = self.wordy & self.apart & (self.filled >= np.maximum(0.6 * below, 2))
-        rows = np.flatnonzero(self.odd | self.apart if first else [])
-        same = codes[rows] == names
+        rows = np.flatnonzero(self.odd | self.apart)
+        below = (rows + 1) % len(self.filled)
+        names = self.grid.codes[first.stop - 1] if first else np.int32(-1)
+        same = self.grid.codes[rows] == names
+        fits = self.filled[rows] >= np.maximum(0.6 * self.filled[below], 2)
         # Above more of the same dates, a row of new words is a note that has a comma in it.
-        likely[rows] &= (same & (names != 0)).any(axis=1) | ~np.roll(self.dated, -1)[rows]
-        likely[rows] |= same.all(axis=1)
+        akin = (same & (names != 0)).any(axis=1) | ~self.dated[below]
         headers = [first]
-        for row in np.flatnonzero(likely):
+        for row in rows[same.all(axis=1) | (self.wordy[rows] & self.apart[rows] & fits & akin)]:
             if row > headers[-1].stop:
                 headers.append(self._around(int(row), top=headers[-1].stop + 1))
         return headers[1:]
@@ -156,7 +161,13 @@ class _Rows:
         return [", ".join(filter(None, self.grid.row(row))) for row in rows if self.filled[row]]
 
 
-def _usual(kinds: np.ndarray) -> int:
+def _per_row(cells: Mask) -> NDArray[np.signedinteger[Any]]:
+    """Each row's count, in the smallest type that holds it: a sheet may have millions of rows."""
+    smallest = np.min_scalar_type(-1 - cells.shape[1])
+    return np.asarray(cells.view(np.int8).sum(axis=1, dtype=smallest))
+
+
+def _usual(kinds: NDArray[np.uint8]) -> int:
     """What a column holds. Headers are text, so numbers and dates need no majority over it."""
     counts = np.bincount(kinds, minlength=5)
     if not counts[MISSING:].any():
@@ -165,10 +176,10 @@ def _usual(kinds: np.ndarray) -> int:
     return likely if counts[TEXT] <= 2 * max(counts[likely], counts[MISSING] > 0 or 0.5) else TEXT
 
 
-def _columns(grid: Grid, names: list[tuple[str, ...]], body: Ints) -> list[Column]:
+def _columns(grid: Grid, names: list[tuple[str, ...]], lines: Ints) -> list[Column]:
     """The columns that have a name or a cell, under names that differ."""
-    unbroken = body[-1] - body[0] == len(body) - 1
-    codes = grid.codes[body[0] : body[-1] + 1] if unbroken else grid.codes[body]
+    unbroken = lines[-1] - lines[0] == len(lines) - 1
+    codes = grid.codes[lines[0] - 1 : lines[-1]] if unbroken else grid.codes[lines - 1]
     columns: list[Column] = []
     seen: Counter[tuple[str, ...]] = Counter()
     for index, levels in enumerate(names):
@@ -176,7 +187,7 @@ def _columns(grid: Grid, names: list[tuple[str, ...]], body: Ints) -> list[Colum
             continue
         column = Column(levels or (f"#{index + 1}",), grid.cells, codes[:, index])
         if not levels and columns and names[index - 1] and not any(names[index:]):
-            _check_overflow(column, body)
+            _check_overflow(column, lines)
         seen[column.levels] += 1
         if (copy := seen[column.levels]) > 1:
             column = Column((*column.levels, f"#{copy}"), grid.cells, column.codes)
@@ -184,7 +195,7 @@ def _columns(grid: Grid, names: list[tuple[str, ...]], body: Ints) -> list[Colum
     return columns
 
 
-def _check_overflow(column: Column, body: Ints) -> None:
+def _check_overflow(column: Column, lines: Ints) -> None:
     """Numbers beyond the header mean that a comma within a number has split it."""
     beyond = column.kinds == NUMBER
     if beyond.any() and all(re.fullmatch(r"\d{0,3}", label) for label in column.labels):
@@ -192,6 +203,6 @@ def _check_overflow(column: Column, body: Ints) -> None:
             say(
                 "Row {row} has more cells than the header. If a number in it contains a comma, "
                 "put the number in quotation marks; otherwise give the last column a name.",
-                row=int(body[np.argmax(beyond)]) + 1,
+                row=int(lines[np.argmax(beyond)]),
             )
         )

@@ -57,9 +57,8 @@ class Cells(dict[str, int]):
         return self.texts[code] if code >= 0 else number_text(self.figures[~code])
 
     def kinds(self, codes: Codes) -> NDArray[np.uint8]:
-        kinds: NDArray[np.uint8] = np.frombuffer(bytes(self._kinds), np.uint8)[codes.clip(0)]
-        kinds[codes < 0] = NUMBER
-        return kinds
+        # Negative codes count from the end, where the figures stand.
+        return np.frombuffer(self._kinds + bytes([NUMBER]) * len(self.figures), np.uint8)[codes]
 
 
 def number_text(number: float) -> str:
@@ -124,11 +123,16 @@ class Column:
 
     def share(self, kind: int) -> float:
         """The share of this kind among the cells that hold something."""
-        filled = np.count_nonzero(self.kinds > MISSING)
-        return float(np.count_nonzero(self.kinds == kind) / max(filled, 1))
+        return float(self._tally[kind] / max(self._tally[NUMBER:].sum(), 1))
+
+    @cached_property
+    def _tally(self) -> Ints:
+        """Of a long column, from a sample."""
+        filled = self.codes if len(self.codes) < 100_000 else self.codes[self.codes != 0]
+        return np.bincount(self.cells.kinds(filled[:: 1 + len(filled) // 100_000]), minlength=5)
 
     @property
-    def ids(self) -> Codes:
+    def ids(self) -> Ints:
         """Each cell's position in `labels`."""
         return self._distinct[0]
 
@@ -138,18 +142,19 @@ class Column:
         return self._distinct[1]
 
     @cached_property
-    def _distinct(self) -> tuple[Codes, list[str]]:
-        codes, bare = self.codes.copy(), self.codes < 0
-        if bare.any():
+    def _distinct(self) -> tuple[Ints, list[str]]:
+        codes = self.codes
+        if (bare := codes < 0).any():
             ids, figures = pd.factorize(self.cells.figures[~codes[bare]])
+            codes = codes.copy()
             codes[bare] = self.cells.encode(map(number_text, figures))[ids]
-        ids, distinct = pd.factorize(codes)
-        return ids.astype(np.int32), [self.cells.texts[code] for code in distinct.tolist()]
+        ids, distinct = pd.factorize(codes, size_hint=1000)
+        return ids, [self.cells.texts[code] for code in distinct.tolist()]
 
     def among(self, labels: Iterable[str]) -> Mask:
         """The rows that have one of these texts."""
         wanted = set(labels)
-        return np.array([label in wanted for label in self.labels], bool).take(self.ids)
+        return np.array([label in wanted for label in self.labels], bool)[self.ids]
 
     @cached_property
     def numbers(self) -> Floats:
@@ -166,5 +171,5 @@ def combine(*ids: NDArray[np.integer[Any]]) -> Ints:
     """Number the distinct combinations of several arrays of integers from 0."""
     combined = np.zeros(len(ids[0]), np.int64)
     for each in ids:
-        combined = pd.factorize((combined << 32) + each)[0]
+        combined = pd.factorize((combined << 32) + each, size_hint=1000)[0]
     return combined

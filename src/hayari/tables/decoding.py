@@ -26,7 +26,7 @@ _CHINESE = (
 )
 _KOREAN = "[년월일자날짜주차확진수누적신규계합사망발생지역시도구군국내해외전명기준서울부산대경]"
 _TELLTALES = {
-    "cp932": _JAPANESE,
+    "cp932": _JAPANESE + "|[ｶ-ﾄﾊ-ﾎ][ﾞﾟ]|(?<=[ｱ-ﾜ])ﾝ",
     "euc_jp": _JAPANESE,
     "cp949": _KOREAN,
     "gb18030": _CHINESE,
@@ -38,30 +38,32 @@ _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 
 
 def open_text(data: bytes) -> io.TextIOWrapper:
-    """The bytes as a stream of text."""
+    return io.TextIOWrapper(io.BytesIO(as_utf8(data)), "utf-8", errors="replace")
+
+
+def as_utf8(data: bytes) -> bytes:
+    """A text file in UTF-8, without a byte-order mark."""
     encoding = _encoding(data)
-    start = data[:_SAMPLE].decode(encoding, "replace").lstrip()
-    if len(_CONTROLS.findall(start)) > len(start) / 100 or re.match(
-        r'%PDF|<!doctype|<html|<\?xml|[\[{]\s*["{\[]', start, re.IGNORECASE
-    ):
+    start = data[:_SAMPLE].decode(encoding, "replace")
+    if len(_CONTROLS.findall(start)) > len(start) / 100:
         raise InputError(
-            say("This is not a table. Give a CSV or TSV file, or an xlsx, xls or ods workbook.")
+            say("The file is binary: neither text, such as CSV, nor an xlsx, xls or ods workbook.")
         )
-    return io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
+    if encoding.startswith("utf-8"):
+        return data.removeprefix(codecs.BOM_UTF8)
+    return data.decode(encoding, "replace").encode()
 
 
 def _encoding(data: bytes) -> str:
-    if data.isascii() and b"\0" not in data[:_SAMPLE]:
-        return "utf-8"
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
     even, odd = (data[start:_SAMPLE:2].count(0) for start in (0, 1))
     if abs(even - odd) > len(data[:_SAMPLE]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
-    beyond_ascii = re.search(rb"[\x80-\xff]", data)
-    start = max(0, beyond_ascii.start() - 20) if beyond_ascii else 0
-    return _code_page(data[start : start + _SAMPLE])
+    pieces = (data[start : start + _SAMPLE] for start in range(0, len(data), _SAMPLE // 2))
+    first = next((piece for piece in pieces if not piece[: _SAMPLE // 2].isascii()), b"")
+    return _code_page(first)
 
 
 def _code_page(sample: bytes) -> str:

@@ -1,15 +1,15 @@
 """CSV and its relatives as a grid.
 
-The head of the file, where titles make rows ragged, is read cell by cell. pandas reads the rest.
+A small file, or the head of a large one, is read cell by cell, since titles and stacked tables make
+its rows ragged. pandas reads the rest of a large one, piece by piece.
 """
 
 import csv
+import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
-from typing import TextIO
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -18,38 +18,45 @@ from hayari.errors import InputError
 from hayari.messages import say
 from hayari.results import Floats
 from hayari.tables.cells import Cells, Codes, Grid, check_area
-from hayari.tables.decoding import open_text
+from hayari.tables.decoding import as_utf8
 
-_HEAD_CELLS = 100_000
-_CHUNK_CELLS = 1_000_000
+_SMALL_BYTES, _HEAD_BYTES, _PIECE_BYTES = 1_000_000, 50_000, 8_000_000
+_DOCUMENT = re.compile(r'\s*(%PDF|<!doctype|<html|<\?xml|[\[{]\s*["{\[])', re.IGNORECASE)
+_NEXT_LINE = re.compile(rb"\n([^\r\n]*)")
 _PLAIN_NUMBER = re.compile(r"(-?(0|[1-9]\d*)(\.\d+)?(e-?\d+)?)?")
 _SURE_DECIMAL = re.compile(r"-?(0\.\d+|\d+\.(\d\d?|\d{4,}))")
 
 
-def read_delimited(data: bytes) -> Grid:
-    stream = open_text(data)
+def read_delimited(raw: bytes) -> Grid:
+    data = as_utf8(raw)
+    data = (
+        data if b"\n" in data[:_HEAD_BYTES] else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    )
+    end = _row_end(data, 0, _SMALL_BYTES if len(data) < _SMALL_BYTES else _HEAD_BYTES)
+    head = data[:end].decode(errors="replace")
+    if _DOCUMENT.match(head):
+        raise InputError(say("This is a PDF, a web page or JSON. Save its table as a CSV file."))
     try:
-        separator = _separator([line for line in islice(stream, 300) if line.strip()])
-        stream.seek(0)
-        head = _head(stream, separator)
-        width = max(map(len, head), default=0) + 1  # a spare column catches rows that overflow
-        check_area(max(data.count(b"\n"), len(head)), width, len(data))
-        cells = Cells(semicolons=separator == ";")
-        codes = np.zeros((len(head), width), np.int32, order="F")
-        for index, row in enumerate(head):
-            codes[index, : len(row)] = cells.encode(row)
-        grid = Grid(cells, codes)
-        if sum(map(len, head)) < _HEAD_CELLS:
-            return grid
-        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-            return _with_rest(grid, stream, separator)
-    except (csv.Error, pd.errors.ParserError, pd.errors.ParserWarning):
+        separator = _separator(list(islice(filter(str.strip, io.StringIO(head, None)), 200)))
+        grid = _head_grid(list(_rows(head, separator)), separator, len(data))
+        return grid if end == len(data) else _with_rest(grid, data, end, separator)
+    except (csv.Error, pd.errors.ParserError):
         raise InputError(
             say(
                 "The rows do not line up. Look for a quotation mark that is never closed, or a "
                 "row with more cells than the header."
             )
         ) from None
+
+
+def _row_end(data: bytes, start: int, size: int) -> int:
+    """Where a row ends, about `size` bytes on. A line break within quotation marks ends none."""
+    end = first = data.find(b"\n", start + size) + 1 or len(data)
+    quotes = data.count(b'"', start, end) if data.find(b'"', start, end) >= 0 else 0
+    while quotes % 2 and end < min(len(data), first + _HEAD_BYTES):
+        start, end = end, data.find(b"\n", end) + 1 or len(data)
+        quotes += data.count(b'"', start, end)
+    return first if quotes % 2 else end
 
 
 def _separator(lines: list[str]) -> str:
@@ -65,66 +72,78 @@ def _separator(lines: list[str]) -> str:
     return max("\t;|, ", key=regular_lines)
 
 
-def _head(stream: TextIO, separator: str) -> list[list[str]]:
-    head, size = [], 0
-    for row in csv.reader(iter(stream.readline, ""), delimiter=separator, skipinitialspace=True):
-        swallowed = (line for cell in row if "\n" in cell for line in cell.split("\n")[1:])
-        if any(
-            re.match(rf".*\d[-/.]\d+[-/.]\d+{re.escape(separator)}", line[:80])
-            for line in swallowed
-        ):
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    dated_row = re.compile(rf"\n[^\n]{{0,80}}?\d[-/.]\d\d?[-/.]\d+{re.escape(separator)}")
+    reader = csv.reader(io.StringIO(text, None), delimiter=separator, skipinitialspace=True)
+    line = 0
+    for row in reader:
+        if reader.line_num > line + 1 and any(map(dated_row.search, row)):
             raise csv.Error  # a stray quotation mark has made one cell of several rows
-        head.append(row)
-        size += len(row)
-        if size >= _HEAD_CELLS:
-            break
-    return head
+        line = reader.line_num
+        yield row
 
 
-def _with_rest(head: Grid, stream: TextIO, separator: str) -> Grid:
-    cells, pieces, figures = head.cells, [head.codes], [np.empty(0)]
-    for chunk in _chunks(head, stream, separator):
-        pieces.append(np.stack([_encode(chunk[index], cells, figures) for index in chunk]).T)
-    cells.figures = np.concatenate(figures)
-    return Grid(cells, np.concatenate(pieces))
+def _head_grid(rows: list[list[str]], separator: str, size: int) -> Grid:
+    width = max([1, *map(len, rows)])
+    check_area(len(rows), width, size)
+    grid = Grid(Cells(semicolons=separator == ";"), np.zeros((len(rows), width), np.int32))
+    for index, row in enumerate(rows):
+        grid.codes[index, : len(row)] = grid.cells.encode(row)
+    return grid
 
 
-def _chunks(head: Grid, stream: TextIO, separator: str) -> Iterator[pd.DataFrame]:
-    texts = head.cells.texts
-    seen = [
-        [texts[code] for code in np.unique(column[len(column) // 2 :])] for column in head.codes.T
-    ]
-    numeric = [index for index, column in enumerate(seen) if _is_plain_amounts(column)]
-    yield from pd.read_csv(
-        stream,
+def _with_rest(head: Grid, data: bytes, start: int, separator: str) -> Grid:
+    rows, width = head.codes.shape
+    sample = _sample(data, separator, width)
+    columns, figures = [[column] for column in head.codes.T], [np.empty(0)]
+    while start < len(data):
+        end = _row_end(data, start, _PIECE_BYTES)
+        piece = memoryview(data)[start:end]
+        rows += np.count_nonzero(np.frombuffer(piece, np.uint8) == ord("\n"))
+        check_area(rows, width, len(data))
+        for index, column in _parse(piece, separator, sample).items():
+            columns[index].append(_encode(column, head.cells, figures)[1:])
+        start = end
+    head.cells.figures = np.concatenate(figures)
+    codes = np.concatenate([piece for column in columns for piece in column])
+    return Grid(head.cells, codes.reshape(width, -1).T)
+
+
+def _sample(data: bytes, separator: str, width: int) -> list[set[str]]:
+    """Some texts of each column, from lines all over the file."""
+    starts = range(_HEAD_BYTES, len(data), len(data) // 300)
+    found = (_NEXT_LINE.search(data, start, start + _HEAD_BYTES) for start in starts)
+    lines = [line[1].decode(errors="replace") for line in found if line]
+    rows = [next(csv.reader([line], delimiter=separator), []) for line in lines]
+    return [{row[index] for row in rows if len(row) == width} for index in range(width)]
+
+
+def _parse(piece: memoryview, separator: str, sample: list[set[str]]) -> pd.DataFrame:
+    """The piece under one extra row, whose words keep pandas from reading codes as numbers."""
+    numeric = [len(texts) > 10 and all(map(_PLAIN_NUMBER.fullmatch, texts)) for texts in sample]
+    decimals = any(_SURE_DECIMAL.fullmatch(text) for texts in sample for text in texts)
+    extra = separator.join("0" if each else "text" for each in numeric) + "\n"
+    text = b"".join([extra.encode(), piece])
+    return pd.read_csv(
+        # `encoding_errors` would do this, at a third of the speed.
+        io.BytesIO(text if text.isascii() else text.decode(errors="replace").encode()),
         sep=separator,
-        names=range(len(seen)),
-        index_col=False,
-        dtype={index: object for index in range(len(seen)) if index not in numeric},
+        header=None,
         keep_default_na=False,
-        na_values={index: [""] for index in numeric},
-        # Unless the head shows that points mark decimals, "1.234" must stay text.
-        decimal="." if any(map(_SURE_DECIMAL.fullmatch, chain(*seen))) else "\x01",
+        na_values={index: [""] for index, each in enumerate(numeric) if each},
+        decimal="." if decimals else "\x01",  # otherwise "1.234" must stay text
         skipinitialspace=True,
         skip_blank_lines=False,
-        chunksize=max(_CHUNK_CELLS // len(seen), 1000),
         low_memory=False,
     )
 
 
-def _is_plain_amounts(texts: list[str]) -> bool:
-    """Whether pandas may read a column as numbers. Codes, all of one length, must stay text."""
-    return len(set(map(len, filter(None, texts)))) > 1 and all(map(_PLAIN_NUMBER.fullmatch, texts))
-
-
 def _encode(column: pd.Series, cells: Cells, figures: list[Floats]) -> Codes:
-    """A chunk of one column as codes. Its numbers join `figures`."""
-    if column.dtype.kind == "f":
-        values, ids = column.to_numpy(), np.arange(len(column), dtype=np.int32)
-    else:
-        ids, values = pd.factorize(column.to_numpy(), use_na_sentinel=False)
-    if column.dtype.kind not in "iuf":
-        return cells.encode("" if value != value else str(value) for value in values).take(ids)
-    codes = np.where(np.isfinite(values), ~(sum(map(len, figures)) + np.arange(len(values))), 0)
-    figures.append(values.astype(float))
-    return codes.astype(np.int32).take(ids)
+    """A piece of one column as codes. Its numbers join `figures`."""
+    if column.dtype.kind in "iuf":
+        start, numbers = sum(map(len, figures)), column.to_numpy(float)
+        figures.append(numbers)
+        return np.arange(~start, ~start - len(numbers), -1, np.int32) * np.isfinite(numbers)
+    ids, texts = pd.factorize(column)  # an absent cell gets -1, the last
+    codes: Codes = cells.encode([*map(str, texts.tolist()), ""]).take(ids)
+    return codes

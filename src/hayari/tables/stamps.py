@@ -80,8 +80,7 @@ def read_stamps(text: str) -> list[Stamp]:
     """One stamp for a moment, two for a range such as "4月1日～4月7日", or none."""
     if len(text) > 80:
         return []
-    plain = text.lower() if text.isascii() and len(text) < 4 else western(text)
-    ends = [_stamp(end) for end in _RANGE.split(_ASIDE.sub("", plain))]
+    ends = [_stamp(end) for end in _RANGE.split(_ASIDE.sub("", western(text)))]
     stamps = [stamp for stamp in ends if stamp]
     return stamps if len(stamps) == len(ends) <= 2 else []
 
