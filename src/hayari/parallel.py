@@ -7,14 +7,14 @@ need no `__main__` guard on Windows or in a notebook.
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from contextvars import Context, ContextVar, copy_context
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from threading import Event
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar, cast
 
 from hayari.checkpoints import Checkpoint
 from hayari.cluster import connected
@@ -70,7 +70,7 @@ def map_parts(
         resumed = 0
         for saved in checkpoint.saved() if checkpoint else ():
             resumed += 1
-            yield saved  # type: ignore[misc]
+            yield cast(Outcome, saved)
         if checkpoint and resumed:
             advance(resumed)
             notice(say("Resuming from {path}.", path=str(checkpoint.path)))
@@ -80,7 +80,7 @@ def map_parts(
             with closing(here() if cluster is None else job.on_cluster(cluster)) as outcomes:
                 for number, outcome in enumerate(outcomes, resumed):
                     if checkpoint:
-                        checkpoint.add(number, outcome)
+                        checkpoint.add(number, cast(Any, outcome))
                     yield outcome
         finally:
             if checkpoint:
@@ -102,17 +102,17 @@ class _Job(Generic[Part, Outcome]):
     def on_threads(self) -> Generator[Outcome, None, None]:
         threads = min(cores(), self.at_once or cores())
         pool = ThreadPoolExecutor(threads, thread_name_prefix="hayari")
-        submit = partial(pool.submit, self._watched, partial(_alone, self.function))
+        work = partial(self._watched, partial(_alone, self.function))
         try:
-            yield from self._in_order(submit, self._ahead(threads))
+            yield from self._in_order(pool, work, self._ahead(threads))
         finally:
             self.stopped.set()
             pool.shutdown(wait=False, cancel_futures=True)
 
     def on_cluster(self, address: str) -> Generator[Outcome, None, None]:
         with connected(address) as (executor, threads):
-            submit = partial(executor.submit, partial(_alone, self.function))
-            for outcome in self._in_order(submit, sum(map(self._ahead, threads))):
+            work = partial(_alone, self.function)
+            for outcome in self._in_order(executor, work, sum(map(self._ahead, threads))):
                 self.advance(1)
                 yield outcome
 
@@ -126,8 +126,10 @@ class _Job(Generic[Part, Outcome]):
         share.reach(1)
         return outcome
 
-    def _in_order(self, submit: Callable[[Part], Future[Outcome]], ahead: int) -> Iterator[Outcome]:
-        futures = map(submit, self.parts)
+    def _in_order(
+        self, executor: Executor, work: Callable[[Part], Outcome], ahead: int
+    ) -> Iterator[Outcome]:
+        futures = (executor.submit(work, part) for part in self.parts)
         waiting = deque(islice(futures, ahead))
         while waiting:
             while not waiting[0].done():

@@ -15,7 +15,7 @@ def test_the_report_has_the_three_charts_and_the_stochastic_answer(hayari_comman
     code, out, _ = hayari_command("closure", "s.toml", *GRID, "--delay-days", 7, "--runs", 40)
     assert code == 0
     assert "the most efficient is to close for 50 days from day 2" in out
-    assert "The stochastic delay is" in out
+    assert "Stochastic epidemics that reach it" in out
     report = Path("hayari-output/report.html").read_text(encoding="utf-8")
     for title in ("Peak delay in", "for each day closed", "closed for good on day 2"):
         assert title in report

@@ -65,7 +65,7 @@ R0, DAYS = {"disease.r0": range(1, 9)}, {"disease.infectious_days": range(2, 10)
         ({"alternative": ["main", "late"]}, None, Chart, 1),
         (R0 | {"alternative": ["main", "early", "late"]}, None, Chart, 3),
         (R0 | DAYS, None, Heatmap, None),
-        ({"disease.r0": [2, -1, "x"]} | DAYS, None, Chart, 3),
+        ({"disease.r0": [2, -1, "x"]} | DAYS, None, Chart, 1),
         ({"disease.r0": (1, 4), "disease.latent_days": (1, 4)}, 30, Chart, 2),
         ({"disease.r0": (1, 4), "disease.latent_days": (1, 4)}, 500, Heatmap, None),
     ],

@@ -66,7 +66,7 @@ def test_the_search_finds_what_trying_every_length_finds():
 
 def test_a_delay_out_of_reach_is_said_to_be():
     study = study_closure(cities(), delay_days=30, **PAPER)
-    assert "No closure tried that ends gains 30 days." in study.summary()
+    assert "None of the lengths tried gains 30 days." in study.summary()
     assert json.loads(json.dumps(study.to_dict()))["places"]["two"]["most_efficient"] is None
 
 

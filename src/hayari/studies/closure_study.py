@@ -139,7 +139,7 @@ class ClosureStudy(Result):
     def _at_most(self) -> Iterator[str]:
         if (longest := self.longest_delay()) is not None:
             line = say(
-                "Of the closures that end, {length_days:day|days} from day {start_day:g} gains "
+                "Of the lengths tried, {length_days:day|days} from day {start_day:g} gains "
                 "most: {delay_days:.1f} days.",
                 **longest,
             )
@@ -148,7 +148,7 @@ class ClosureStudy(Result):
     def _to_gain(self) -> Iterator[str]:
         best, shortest, wanted = self.most_efficient(), self.shortest(), self.wanted_delay
         if best is None or shortest is None:
-            yield say("No closure tried that ends gains {wanted:day|days}.", wanted=wanted)
+            yield say("None of the lengths tried gains {wanted:day|days}.", wanted=wanted)
             yield from self._at_most()
             return
         line = say(
@@ -175,8 +175,8 @@ class ClosureStudy(Result):
             )
         if pd.notna(closure.get("stochastic_delay_days")):
             yield say(
-                "The stochastic delay is {stochastic_delay_days:.1f} days (90% interval "
-                "{stochastic_delay_low:.1f} to {stochastic_delay_high:.1f}).",
+                "Stochastic epidemics that reach it peak {stochastic_delay_days:.1f} days later on "
+                "average (90% interval {stochastic_delay_low:.1f} to {stochastic_delay_high:.1f}).",
                 **closure,
             )
 

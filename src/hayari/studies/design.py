@@ -48,8 +48,7 @@ class Design:
         digest = hashlib.sha256()
         for key, column in self.columns.items():
             digest.update(key.encode())
-            for piece in map(str.encode, map(repr, column)) if column.dtype == object else [column]:
-                digest.update(piece)
+            digest.update(repr(column.tolist()).encode() if column.dtype == object else column.data)
         return digest.hexdigest()
 
 

@@ -47,7 +47,7 @@ class Points:
             if len(rows) >= _SMALLEST_BATCH:
                 with suppress(InputError):  # Run alone, each point tells its own fault.
                     self._run_batch(rows_of(part, rows), rows, table)
-        for row in np.flatnonzero(np.isnan(table["total_infected"])):
+        for row in np.flatnonzero(np.isnan(table["total_infected"])).tolist():
             try:
                 for name, value in _run_alone(self.scenario_at(point_of(part, row))).items():
                     table[name][row] = value
@@ -105,7 +105,7 @@ class Points:
         valid, scenario = np.ones(len(next(iter(part.values()))), np.bool_), None
         passed: set[int] = set()
         for side in _sides(columns):
-            for row in np.argsort(side):  # NaN sorts last, so it is turned away apart.
+            for row in np.argsort(side):
                 if valid[row] and row not in passed:
                     try:
                         scenario = self.scenario_at(point_of(part, row))
@@ -114,7 +114,7 @@ class Points:
                         valid[row] = False
                 if valid[row]:
                     break
-            valid &= ~np.isnan(side)
+            valid &= ~np.isnan(side)  # NaN sorts last, so peeling never meets it.
         return valid, scenario
 
     def _within(self, name: str, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,10 +1,12 @@
 """How much each varied key matters to an outcome."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 _MOST_BINS = 30
-_POINTS_A_BIN = 10
+_POINTS_A_BIN = 25
 
 
 def binned(column: pd.Series, most: int) -> pd.Series:
@@ -13,7 +15,8 @@ def binned(column: pd.Series, most: int) -> pd.Series:
         return column.map(str)
     if column.nunique() <= most:
         return column
-    return column.groupby(pd.qcut(column, most, labels=False, duplicates="drop")).transform("mean")
+    means = column.groupby(pd.qcut(column, most, labels=False, duplicates="drop")).transform("mean")
+    return means.round(3 - math.floor(math.log10(column.max() - column.min())))
 
 
 def bins_for(points: int) -> int:
@@ -25,7 +28,6 @@ def share_explained(values: pd.Series, outcome: pd.Series, *, is_grid: bool) -> 
 
     On a grid it is exact. A sample is binned, and the share that bins explain by chance is removed.
     """
-    values, outcome = values[outcome.notna()], outcome.dropna()
     total = outcome.var(ddof=0)
     if not total > (1e-6 * outcome.mean()) ** 2:  # No more than the solver's own noise.
         return np.nan

@@ -65,8 +65,8 @@ class Sweep(Result):
 
     @cached_property
     def sample(self) -> pd.DataFrame:
-        """The rows that charts and `sensitivity` use: all, unless there are very many."""
-        return self.to_frame().iloc[self.design.spread(_MOST_ANALYSED)]
+        """The rows that charts and `sensitivity` use: all that ran, unless there are very many."""
+        return self.to_frame().iloc[self.design.spread(_MOST_ANALYSED)].dropna(subset="peak_day")
 
     def sensitivity(self) -> pd.DataFrame:
         """The share of each outcome's variance that each key explains by itself, largest first."""
@@ -107,7 +107,7 @@ class Sweep(Result):
             return [np.nanmin(self.table[name]), np.nanmax(self.table[name])]
 
         (low, high), (early, late) = ends("total_infected"), ends("peak_day")
-        lines = [
+        lines: list[str] = [
             say(
                 "Over {count:point|points}, infections range from {low:,.0f} to {high:,.0f}, and "
                 "the peak from day {early:.0f} to day {late:.0f}.",

@@ -4,12 +4,21 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from hayari.engines.batch.integration import blank_work, integrate
 from hayari.engines.batch.variation import Variation, variation_of
-from hayari.engines.system import Now, System, blank_now, blank_records, system_of, trajectory_of
+from hayari.engines.system import (
+    Now,
+    Plan,
+    System,
+    blank_now,
+    blank_records,
+    system_of,
+    trajectory_of,
+)
 from hayari.engines.trajectory import Trajectory
 from hayari.results import Floats
 from hayari.scenario.scenario import Scenario
@@ -84,7 +93,8 @@ def _batches(system: System, variation: Variation, copies: int) -> Iterator[tupl
 def _copied_system(scenario: Scenario, copies: int) -> System:
     """Each copy has its own measures, which act on its own places and watch only them."""
     system, apart = system_of(scenario), np.eye(copies, dtype=np.bool_)
-    plan = system.plan._make(np.concatenate([field] * copies) for field in system.plan)
+    fields: list[Any] = [np.concatenate([field] * copies) for field in system.plan]
+    plan = Plan(*fields)
     return system._replace(
         people=np.tile(system.people, copies),
         away=np.tile(system.away, copies),
@@ -98,8 +108,9 @@ def _copied_system(scenario: Scenario, copies: int) -> System:
 def _copied_now(now: Now, copies: int) -> Now:
     places, links, copy = len(now.staying), len(now.home), np.arange(copies)[:, None]
     by_cell = "rates", "infectiousness", "away", "staying", "per_present", "scratch"
+    tiled: dict[str, Any] = {field: np.tile(getattr(now, field), copies) for field in by_cell}
     return now._replace(
-        **{field: np.tile(getattr(now, field), copies) for field in by_cell},
+        **tiled,
         contacts=np.concatenate([now.contacts] * copies),
         first_link=np.append(0, now.first_link[1:] + links * copy).astype(np.uint32),
         home=(now.home + places * copy).ravel().astype(np.uint32),

@@ -81,8 +81,8 @@ def integrate(
         if time == last:
             if not daily:
                 close_day(system, run, day, state)
-            copy(state, work.series[0])
-            _note_peaks(system, work, np.int64(0), time, 0.0, peaks)
+            copy(state, work.series[0])  # The last day may be the highest.
+            _note_peaks(system, work, order, time, 0.0, peaks)
             return True
     return False
 

@@ -21,14 +21,14 @@ _BY_AGE = (
 )
 _OF_CHANGES = ("factors", "amplitude", "peak_day", "period_days", "coefficient", "baseline")
 # Where each number of a measure stands in the plan.
-_IN_PLAN = {
-    "by": ("amount",),
-    "doses_per_day": ("amount",),
-    "efficacy": ("efficacy",),
-    "from_day": ("window", 0),
-    "to_day": ("window", 1),
-    "above": ("thresholds", 0),
-    "lift_below": ("thresholds", 1),
+_IN_PLAN: dict[str, tuple[str, tuple[int, ...]]] = {
+    "by": ("amount", ()),
+    "doses_per_day": ("amount", ()),
+    "efficacy": ("efficacy", ()),
+    "from_day": ("window", (0,)),
+    "to_day": ("window", (1,)),
+    "above": ("thresholds", (0,)),
+    "lift_below": ("thresholds", (1,)),
 }
 
 
@@ -140,7 +140,7 @@ def _population(
 
     people = np.tile(scenario.groups.people.ravel(), (count, 1))
     if ("size",) in columns:
-        people *= columns["size",][:, None] / scenario.population.size
+        people *= columns["size",][:, None] / scenario.groups.people.sum()
     nobody = {keys: 0.0 for keys in columns if keys[0] == "initial"}
     empty = with_counts(nobody)
     state = np.tile(empty, (count, 1, 1))
@@ -163,9 +163,9 @@ def _measures(scenario: Scenario, columns: Mapping[Keys, Floats], count: int) ->
     plan = system_of(scenario).plan
     arrays = {
         field: np.repeat(getattr(plan, field)[None], count, axis=0)
-        for field, *_ in _IN_PLAN.values()
+        for field, _ in _IN_PLAN.values()
     }
     for (measure, *_, name), column in columns.items():
-        field, *index = _IN_PLAN[name]
-        arrays[str(field)][:, int(measure), *index] = 1 - column if name == "by" else column
+        field, index = _IN_PLAN[name]
+        arrays[field][:, int(measure)][:, *index] = 1 - column if name == "by" else column
     return arrays

@@ -109,8 +109,8 @@ def _curves(study: ClosureStudy) -> Chart:
     for (volume, closed), curve in own.groupby(["commuters", "closed"], sort=False):
         opened = say("Commuters × {volume:g}, open", volume=volume)
         name = say("Commuters × {volume:g}, closed", volume=volume) if closed else opened
-        percent, style = 100 * curve["infectious_share"], "dashed" if closed else "line"
-        lines.append(Series(name, curve["day"], percent, int(volume != 1), style))
+        percent, colour = 100 * curve["infectious_share"], int(volume != 1)
+        lines.append(Series(name, curve["day"], percent, colour, "dashed" if closed else "line"))
     title = say(
         '"{place}" with travel open, or closed for good on day {day:g}',
         place=study.place,

@@ -107,8 +107,9 @@ class _Drawing:
         groups, layers = self.rows.groupby(levels, observed=False), list[Series | Band]()
         means = groups[outcome].mean()
         x, alone = list(means.index), len(self.keys) == 1
+        title = say("{name} by {key}", name=name, key=key)
         if _is_text(levels):
-            return Chart(name, key, name, [Series(name, x, means, 0, "bars")])
+            return Chart(title, key, name, [Series(name, x, means, 0, "bars")])
         if sampled:
             dots = self.rows.head(_MOST_DOTS)
             layers.append(Series(say("Points"), dots[key], dots[outcome], None, "dots"))
@@ -119,7 +120,7 @@ class _Drawing:
             ends = groups[f"{outcome}_q05"].mean(), groups[f"{outcome}_q95"].mean()
             layers.append(Band(say("90% of runs"), x, *ends))
         layers.append(Series(name if alone else say("Mean"), x, means, 0, _style(means)))
-        return Chart(say("{name} by {key}", name=name, key=key), key, name, layers)
+        return Chart(title, key, name, layers)
 
     def main_effects(self) -> Iterator[Chart]:
         return (self.against(key, "total_infected") for key in self.keys[:_MOST_KEYS])
