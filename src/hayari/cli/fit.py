@@ -1,6 +1,5 @@
 """`hayari fit`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -28,13 +27,13 @@ def fit(
     ] = False,
     distrust_days: DistrustDays = None,
 ) -> None:
-    """Estimate a scenario's numbers from counts, and write them to fitted.toml beside the report."""
+    """Estimate a scenario's numbers from counts, and write fitted.toml beside the report."""
     from hayari import fit, read_cases, read_places
     from hayari.cli.deliver import deliver
 
     given = read_with_settings(scenario, settings)
     cases = (read_places if all_places else read_cases)(file, **reading.keywords())
     result = fit(cases, given, free=free, distrust_days=distrust_days)
-    folder = delivery.out or (None if delivery.json else Path("hayari-output"))
+    folder = delivery.folder
     fitted = {folder / "fitted.toml": result.to_toml(folder).encode()} if folder else {}
     deliver(result, delivery, fitted)

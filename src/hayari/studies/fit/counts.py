@@ -23,7 +23,7 @@ _WEEKDAY_CHANCE = 0.002  # A weekday pattern that chance gives more often than t
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """The usable counts of one series. Count i covers the scenario's days begins[i] < t <= ends[i]."""
+    """One series' usable counts. Count i covers the scenario's days begins[i] < t <= ends[i]."""
 
     cases: Cases
     places: slice  # the scenario's places that it counts

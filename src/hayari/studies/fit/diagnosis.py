@@ -107,7 +107,7 @@ def extremes(unknowns: Sequence[Unknown], draws: Mapping[str, Floats]) -> Iterat
         strayed = abs(unknown.scaled(np.median(own)) - unknown.scaled(unknown.guess))
         for edge in unknown.low, unknown.high:
             near, far = np.quantile(np.abs(own - edge), [0.05, 0.95])
-            if far < 0.1 and near < far / 10 and unknown.step_day is None:
+            if far < 0.2 and near < far / 10 and unknown.step_day is None:
                 yield say(
                     "{key} sits at the limit of its range, {edge:.3g}. Check the numbers that "
                     "are not free.",

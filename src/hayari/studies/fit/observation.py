@@ -54,7 +54,7 @@ def expected_counts(daily: Floats, counts: Counts) -> Floats:
     weekdays = counts.weekdays[np.arange(daily.shape[1]) % 7]
     so_far = np.cumsum(daily[:, :, counts.places].sum(axis=2) * weekdays, axis=1)
     stray = _STRAY_CASES_A_DAY * (counts.ends - counts.begins)
-    return np.asarray(so_far[:, counts.ends] - so_far[:, counts.begins] + stray)
+    return np.asarray((so_far[:, counts.ends] - so_far[:, counts.begins]) / counts.unit + stray)
 
 
 def log_likelihood(values: Floats, mean: Floats, scatter: Floats) -> Floats:

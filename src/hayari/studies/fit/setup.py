@@ -92,11 +92,12 @@ def _usable(series: Sequence[Counts], scenario: Scenario) -> list[Counts]:
 def _drifting(scenario: Scenario, series: Sequence[Counts]) -> tuple[Scenario, str]:
     """With a step in transmission every week, in place of those of an earlier fit; and their key.
 
-    Steps begin a week after the counts do, and stop when no count could yet show them.
+    Steps begin a week after the first infections counted. They go on into the days that no count
+    shows yet, so that the doubt about those is carried forward too.
     """
     delay = round(scenario.reporting.delay_days)
     first = max(min(int(counts.begins[0]) for counts in series) - delay, 0) + 7
-    days = range(first, max(int(counts.ends[-1]) for counts in series) - delay - 3, 7)
+    days = range(first, max(int(counts.ends[-1]) for counts in series) - 3, 7)
     if not days:
         raise InputError(say("Drift needs counts that span at least 11 days."))
     count = len(scenario.disease.changes)

@@ -1,0 +1,54 @@
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from hayari import read_scenario
+from hayari.examples import example_text
+
+CUT = 'alternatives.cut.more_measures=[{kind="reduce-contacts", by=0.3, from_day=2025-03-03}]'
+
+
+@pytest.fixture(autouse=True)
+def _examples(_english_in_a_scratch_folder):
+    Path("cases.csv").write_text(example_text("outbreak"), "utf-8")
+    Path("model.toml").write_text(example_text("outbreak-model"), "utf-8")
+
+
+def test_from_a_file_to_what_if_in_two_commands(hayari_command):
+    code, out, _ = hayari_command("fit", "cases.csv", "model.toml", "--free", "drift")
+    assert code == 0 and "fits badly" not in out
+    factors = pd.read_csv("hayari-output/parameters.csv").iloc[-1]
+    assert factors["q05"] < 0.4 < factors["q95"] < 0.9  # It truly fell by 60%.
+
+    code, out, _ = hayari_command("simulate", "hayari-output/fitted.toml", "--set", CUT, "--json")
+    main, cut = json.loads(out)["scenarios"].values()
+    assert cut["total_infected"] < 0.9 * main["total_infected"]
+
+
+def test_the_fitted_file_never_replaces_an_input(hayari_command):
+    Path("model.toml").rename("fitted.toml")
+    code, _, err = hayari_command("fit", "cases.csv", "fitted.toml", "--out", ".")
+    assert code == 2 and "is an input" in err
+    assert Path("fitted.toml").read_text("utf-8") == example_text("outbreak-model")
+    assert not Path("report.html").exists()
+
+
+def test_json_alone_writes_nothing(hayari_command):
+    _, out, _ = hayari_command("fit", "cases.csv", "model.toml", "--until", "2025-02-04", "--json")
+    assert list(json.loads(out)["parameters"]) == ["disease.r0", "population.initial.E"]
+    assert not Path("hayari-output").exists()
+
+
+def test_all_places_in_japanese_with_a_table_beside_the_scenario(hayari_command):
+    daily = pd.read_csv("cases.csv", skiprows=1).head(30)
+    pd.concat(daily.assign(place=name) for name in ("北", "南")).to_csv("two.csv", index=False)
+    Path("places.csv").write_text("place,population\n北,50000\n南,50000\n", "utf-8")
+    changes = "--set", "population.size=", "--set", "population.places=places.csv"
+    code, out, _ = hayari_command(
+        "fit", "two.csv", "model.toml", "--all-places", *changes, "--lang", "ja"
+    )
+    assert code == 0 and "実効再生産数" in out
+    assert set(pd.read_csv("hayari-output/fitted.csv")["place"]) == {"北", "南"}
+    assert read_scenario("hayari-output/fitted.toml").groups.places == ("北", "南")
