@@ -52,7 +52,8 @@ def each_run(variant: Variant) -> pd.DataFrame:
 
 
 def stacked(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(frames, ignore_index=True)
+    listed = list(frames)
+    return listed[0] if len(listed) == 1 else pd.concat(listed, ignore_index=True)
 
 
 def _series(variant: Variant, summed: tuple[int, ...]) -> Iterator[tuple[str, Floats]]:

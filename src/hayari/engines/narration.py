@@ -16,7 +16,7 @@ def summary(variant: Variant) -> list[str]:
     told = _compared(variant, figures) if variant.main else _course(variant, figures)
     parts = [*told, *_capacity(figures), *_dying_out(variant)]
     if variant.main is None:
-        return [sentences(parts), *_town(variant), *_theory(variant)]
+        return list(filter(None, [sentences(parts), *_town(variant), sentences(_theory(variant))]))
     town = [line for line in _town(variant) if line not in _town(variant.main)]
     return [say("{where}: {problem}", where=variant.name, problem=sentences([*parts, *town]))]
 
@@ -194,33 +194,25 @@ def _dying_out(variant: Variant) -> Iterator[str]:
 
 
 def _theory(variant: Variant) -> Iterator[str]:
-    theory = variant.theory
+    """Of a fitted or changing disease, figures that hold it constant would pass for a forecast."""
+    theory, scenario = variant.theory, variant.scenario
     if theory.get("r0") is None:
         return
-    scenario = variant.scenario
-    if scenario.disease.changes or scenario.uncertainty:
-        # The figures for a constant disease would be taken for a forecast.
-        first, last = variant.rt[[0, -1]]
+    if not scenario.uncertainty:
         yield say(
-            "Rt is {first:.3g} on day 0 and {last:.3g} on the last day.", first=first, last=last
-        )
-        return
-    parts = [
-        say(
-            "R0 is {r0:.3g}, so herd immunity needs {threshold:.0%} immune. In "
-            "theory, the chance that a case infects nobody is {nobody}, and that the chains from "
-            "the first cases all die out, {dying}.",
+            "R0 is {r0:.3g}, so herd immunity needs {threshold:.0%} immune. In theory, the chance "
+            "that a case infects nobody is {nobody}, and that the chains from the first cases all "
+            "die out, {dying}.",
             r0=theory["r0"],
             threshold=theory["herd_immunity_threshold"],
             nobody=_percent(theory["chance_of_infecting_nobody"] or 0),
             dying=_percent(theory["chance_of_dying_out"] or 0),
         )
-    ]
-    if (size := theory["final_size"]) is not None:
-        parts.append(
-            say("With no measures at all, the final size would be {size}.", size=_count(size))
-        )
-    yield sentences(parts)
+    if scenario.disease.changes or scenario.uncertainty:
+        first, last = variant.rt[[0, -1]]
+        yield say("Rt is {first:.3g} on day 0 and {last:.3g} at the end.", first=first, last=last)
+    elif (size := theory["final_size"]) is not None:
+        yield say("With no measures at all, the final size would be {size}.", size=_count(size))
 
 
 def _cautions(variant: Variant) -> Iterator[str]:

@@ -1,13 +1,12 @@
 """What theory says of a scenario: its final size, its chance of dying out, and Rt."""
 
 from collections.abc import Callable
-from itertools import pairwise
 
 import numpy as np
 
 from hayari import theory
 from hayari.engines.control import set_contacts
-from hayari.engines.system import Flags, first_state, system_of
+from hayari.engines.system import first_state, system_of
 from hayari.engines.trajectory import Trajectory
 from hayari.results import Floats
 from hayari.scenario.course import contacts_of
@@ -15,6 +14,7 @@ from hayari.scenario.reproduction import infectious_days, stay_rates, yield_by_a
 from hayari.scenario.scenario import Scenario
 
 _RT_RUNS = 25
+_CELL_DAYS_AT_ONCE = 500_000
 
 
 def expectations(scenario: Scenario) -> dict[str, float | None]:
@@ -118,30 +118,37 @@ def reproduction_over_time(scenario: Scenario, trajectory: Trajectory) -> Floats
 
 
 def _rt(scenario: Scenario, trajectory: Trajectory, run: int) -> Floats:
-    course, people = scenario.course, scenario.groups.people
-    graph, days = course.graph, np.arange(scenario.days + 1.0)
-    counts = {name: each[run] for name, each in trajectory.compartments.items()}
-    periods = course.period_at(days)
+    system, (places, ages) = system_of(scenario), scenario.groups.people.shape
+    contacts, in_force = np.zeros((places, ages, ages)), trajectory.in_force[run]
+    days, matrices = len(in_force), []
+    # Stretches with the same measures, and short enough to keep the arrays small.
+    switches = np.flatnonzero(np.diff(in_force, axis=0).any(axis=1)) + 1
+    edges = sorted({*switches, *range(0, days, 1 + _CELL_DAYS_AT_ONCE // (places * ages)), days})
+    yields = _unit_yields(scenario)
+    for stretch in map(slice, edges, edges[1:]):
+        set_contacts(system, np.ascontiguousarray(in_force[stretch.start]), contacts)
+        counts = {name: each[run, stretch] for name, each in trajectory.compartments.items()}
+        exposed = sum(counts[name] * each[stretch, None] for name, each in yields.items())
+        matrices.append(np.einsum("dpa,pab->dab", exposed * _weights(scenario, counts), contacts))
+    return theory.spectral_radius(np.concatenate(matrices))
+
+
+def _unit_yields(scenario: Scenario) -> dict[str, Floats]:
+    """For each compartment at risk, the infectious days from a contact with it: [day, age]."""
+    course, graph = scenario.course, scenario.course.graph
+    periods, yields = course.period_at(np.arange(scenario.days + 1.0)), {}
+    for row in graph.source[: graph.infections]:
+        each = (
+            yield_by_age(graph, np.eye(len(graph.owner))[:, [row]]) * course.transmission[:, None]
+        )
+        yields[graph.compartments[graph.owner[row]]] = each[periods]
+    return yields
+
+
+def _weights(scenario: Scenario, counts: dict[str, Floats]) -> Floats:
+    """Each place's share of the infectious, over the people of each group: [day, place, age]."""
+    people = scenario.groups.people
     if scenario.disease.model == "infection-age":
         people = np.maximum(people - counts["D"], 1e-300)
-    weights = sum(counts[name].sum(axis=2) for name in graph.infectious) + 1e-300
-    weights /= np.sum(weights, axis=1, keepdims=True)
-    yields = np.zeros((len(days), *people.shape[-2:]))
-    for name in {graph.compartments[graph.owner[row]] for row in graph.source[: graph.infections]}:
-        alone = np.eye(len(graph.owner))[:, [graph.first_state(name)]]
-        each = yield_by_age(graph, alone) * course.transmission[:, None]
-        yields += counts[name] * each[periods, None, :]
-    yields *= weights[..., None]
-    yields /= people
-    return theory.spectral_radius(_through_contacts(scenario, trajectory.in_force[run], yields))
-
-
-def _through_contacts(scenario: Scenario, in_force: Flags, yields: Floats) -> Floats:
-    """Each day's next-generation matrix, under that day's measures."""
-    system, (days, places, ages) = system_of(scenario), yields.shape
-    contacts, matrices = np.zeros((places, ages, ages)), np.zeros((days, ages, ages))
-    edges = [0, *np.flatnonzero(np.diff(in_force, axis=0).any(axis=1)) + 1, days]
-    for first, last in pairwise(edges):
-        set_contacts(system, np.ascontiguousarray(in_force[first]), contacts)
-        matrices[first:last] = np.einsum("dpa,pab->dab", yields[first:last], contacts)
-    return matrices
+    infectious = sum(counts[name].sum(axis=2) for name in scenario.course.graph.infectious) + 1e-300
+    return np.asarray((infectious / np.sum(infectious, axis=1, keepdims=True))[..., None] / people)

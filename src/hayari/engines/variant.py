@@ -18,7 +18,7 @@ from hayari.scenario.scenario import Scenario
 INTERVAL = (0.05, 0.95)
 EVERYWHERE = -1
 # Each comparison, from which outcome, and whether more of it is a gain.
-_GAINS = {
+GAINS = {
     "infections_averted": ("total_infected", -1),
     "deaths_averted": ("deaths", -1),
     "peak_lowered": ("peak_infectious", -1),
@@ -45,7 +45,7 @@ class Variant:
             return own
         base, paired = self.main.figures, np.arange(self.runs) % self.main.runs
         same_places = self.main.scenario.groups.places == self.scenario.groups.places
-        for gain, (name, sign) in _GAINS.items():
+        for gain, (name, sign) in GAINS.items():
             if name in own and name in base:
                 own[gain] = np.full(own[name].shape, np.nan)
                 shared = slice(None) if same_places else slice(EVERYWHERE, None)

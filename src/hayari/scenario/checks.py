@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 GROUPS = ("ode", "stochastic")
 TOWNS = ("agents", "hybrid")
 WATCHABLE = ("infectious", "new_infections")
+_COLUMNS = ("", "scenario", "day", "date", "place", "age", "new_infections", "total_infected", "rt")
 
 # Every setting that only some engines honour.
 HONOURED_BY = {
@@ -60,6 +61,10 @@ def check_engine(scenario: "Scenario") -> None:
 def check_references(scenario: "Scenario") -> None:
     """Every compartment, place, age and key that one section names must exist in another."""
     graph = scenario.course.graph
+    taken = {*_COLUMNS, *([] if graph.infectious == ("infectious",) else ["infectious"])}
+    for name in taken.intersection(graph.compartments):
+        problem = say("The results use this name for something else. Choose another.")
+        raise fault(f"disease.compartments.{name}", problem)
     check_known("population.initial", scenario.population.initial, graph.compartments)
     if graph.susceptible in scenario.population.initial:
         problem = say("Everyone not placed elsewhere starts here. Remove this key.")

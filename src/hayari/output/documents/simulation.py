@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from hayari.engines import frames
 from hayari.engines.narration import label
 from hayari.engines.outcomes import capacity_of
 from hayari.engines.simulation import Simulation
-from hayari.engines.variant import Variant, median
+from hayari.engines.variant import GAINS, Variant, median
 from hayari.messages import say
 from hayari.output.document import (
     Band,
@@ -26,6 +27,7 @@ from hayari.output.document import (
     Series,
     Table,
 )
+from hayari.scenario.scenario import MAIN
 
 HEADINGS = {
     "scenario": say("Scenario"),
@@ -40,7 +42,8 @@ HEADINGS = {
     "peak_lowered": say("Peak lowered by"),
     "peak_delayed_days": say("Peak delay, days"),
 }
-_OVERVIEW = 7  # The terminal has room for the headings up to here; the summary gives the gains.
+_GAINS = ["scenario", "place", *GAINS]
+_OUTCOMES = [name for name in HEADINGS if name not in GAINS]
 _MOST_CURVES = 7
 _MOST_MARKS = 12
 _MOST_PLACES_LISTED = 100
@@ -67,7 +70,7 @@ def describe(simulation: Simulation) -> Document:
         title=say("Simulation"),
         lead=simulation.summary(),
         chart=drawing.across("infectious", say("People infectious")),
-        overview=_table(comparison, list(HEADINGS)[:_OVERVIEW]),
+        overview=_table(comparison, _OUTCOMES),
         sections=[section for section in sections if section.blocks],
         notes=simulation.notes,
         tables=tables,
@@ -106,7 +109,7 @@ class _Drawing:
         return [frames.daily(each) for each in self.variants]
 
     @cached_property
-    def x(self) -> np.ndarray:
+    def x(self) -> ArrayLike:
         return np.asarray(self.daily[0]["date" if self.simulation.scenario.start else "day"])
 
     def courses(self) -> Iterator[Chart]:
@@ -118,7 +121,7 @@ class _Drawing:
         yield self.across("total_infected", say("Infections so far"))
         for name in scenario.course.graph.dead:
             yield self.across(name, say("Deaths so far ({name})", name=name))
-        if "symptomatic" in self.daily[0]:
+        if self.variants[0].trajectory.tallies:
             yield self._symptomatic()
         if "rt" in self.daily[0]:
             layers = [*self._compared("rt"), *self._marks(self.variants), Level("Rt = 1", 1)]
@@ -159,12 +162,14 @@ class _Drawing:
             if len(listed) < len(names):
                 yield say("These are the largest places. comparison_by_place.csv has them all.")
             table = self.simulation.comparison(by_place=True)
-            yield _table(table[table["place"].isin(listed)], list(HEADINGS))
+            table = table[table["place"].isin(listed)]
+            yield _table(table, _OUTCOMES)
+            yield from _gains(table)
 
     def _symptomatic(self) -> Chart:
         layers = list(self._compared("infectious"))
         for colour, (variant, daily) in enumerate(zip(self.variants, self.daily, strict=True)):
-            if "symptomatic" in daily:
+            if variant.trajectory.tallies:
                 name = say("{name}: falling ill", name=variant.name)
                 layers.append(Series(name, self.x, daily["symptomatic"], colour, "dashed"))
         return self._chart(say("The infectious, and the few who fall ill each day"), layers)
@@ -208,8 +213,8 @@ def _largest(variant: Variant, count: int) -> list[int]:
 
 
 def _gains(comparison: pd.DataFrame) -> Iterator[Table]:
-    if len(comparison) > 1:
-        yield _table(comparison[1:], ["scenario", *list(HEADINGS)[_OVERVIEW:]])
+    if len(alternatives := comparison[comparison["scenario"] != MAIN]):
+        yield _table(alternatives, _GAINS)
 
 
 def _ages(variants: Sequence[Variant]) -> Iterator[Block]:
