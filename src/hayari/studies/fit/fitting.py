@@ -15,10 +15,10 @@ from hayari.scenario.scenario import Scenario
 from hayari.studies.fit import diagnosis
 from hayari.studies.fit.observation import count_quantile, residuals
 from hayari.studies.fit.posterior import Posterior, scatter_at
+from hayari.studies.fit.preparation import set_up
 from hayari.studies.fit.result import MIDDLE, Curve, Fit
 from hayari.studies.fit.sampler import sample
 from hayari.studies.fit.search import Summit, climb, find_summit, search_widely
-from hayari.studies.fit.setup import set_up
 from hayari.studies.fit.unknowns import values_at
 
 _KEPT_DRAWS = 200

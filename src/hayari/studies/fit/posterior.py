@@ -51,7 +51,7 @@ class Posterior:
 
 
 def scatter_at(points: Floats) -> Floats:
-    return TYPICAL_SCATTER * np.exp(_SCATTER_SPREAD * points[..., -1].clip(-5, 5))
+    return np.asarray(TYPICAL_SCATTER * np.exp(_SCATTER_SPREAD * points[..., -1].clip(-5, 5)))
 
 
 def _infected(scenario: Scenario, values: Mapping[str, Floats]) -> Floats:

@@ -60,7 +60,7 @@ class _Straightener:
         return cls(plain.centre, plain.axes, bends, (along - terms @ bends).std(axis=0) + 1e-9)
 
     def straighten(self, points: Floats) -> Floats:
-        along = np.linalg.solve(self.axes, (points - self.centre).T).T
+        along = np.asarray(np.linalg.solve(self.axes, (points - self.centre).T).T, dtype=float)
         return np.asarray((along - _terms(along) @ self.bends) / self.widths)
 
     def bend(self, straight: Floats) -> Floats:

@@ -9,7 +9,7 @@ from hayari.errors import InputError
 from hayari.messages import say
 from hayari.scenario.scenario import Scenario
 from hayari.studies.fit.counts import date_of
-from hayari.studies.fit.setup import DRIFT
+from hayari.studies.fit.preparation import DRIFT
 
 _HALF_A_YEAR = 182
 
