@@ -34,7 +34,7 @@ _SCHEDULES = {
 # Each column's heading, and its formula on day 0 and later. A name with ' is yesterday's.
 _COLUMNS = {
     "S": (say("Susceptible"), "{people}-{first_I}-{first_R}", "{S'}*{unprotected'}-{newest}"),
-    "I": (say("Infectious"), "SUM({newest}:{oldest})", "SUM({newest}:{oldest})"),
+    "I": (say("Infectious"), "{cohorts}", "{cohorts}"),
     "ill": (say("Falling ill"), *["{oldest}*{symptomatic}*{symptomatic_factor}"] * 2),
     "R": (say("Immune"), "{first_R}", "{R'}+{oldest'}-({D}-{D'})+{S'}*(1-{unprotected'})"),
     "D": (say("Dead"), "0", "{D'}+{ill'}*{fatal}*{fatal_factor'}"),
@@ -171,6 +171,8 @@ def _add_days(sheet: Sheet, future: _Future, side: int, places: dict[str, int]) 
         row = _FIRST_ROW + day
         cells = fixed | {key: xl_rowcol_to_cell(row, column) for key, column in places.items()}
         cells |= {f"{key}'": xl_rowcol_to_cell(row - 1, column) for key, column in places.items()}
+        # Not SUM: LibreOffice can add a range up before it has recalculated the cells in it.
+        cells["cohorts"] = "+".join(xl_rowcol_to_cell(row, newest + age) for age in range(length))
         for key, (_, first, later) in _COLUMNS.items():
             formula, style = (
                 _filled(later if day else first, cells),

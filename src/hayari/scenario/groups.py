@@ -139,13 +139,16 @@ def _matrix(rows: Matrix, key: str, ages: tuple[str, ...]) -> Floats:
 def _matrices(entries: Entries, setting: str, ages: tuple[str, ...]) -> dict[str, Floats]:
     named = "setting" in entries.labels
     settings = entries.names("setting") if named else (setting,)
-    found = np.zeros((len(settings), len(ages), len(ages)))
+    found = np.full((len(settings), len(ages), len(ages)), np.nan)
     layer = entries.positions("setting", settings) if named else 0
     found[layer, entries.positions("age", ages), entries.positions("other", ages)] = entries.numbers
     for age in ages:
         if age not in entries.names("age"):
             raise _no_row(entries.source, age)
-    matrices = dict(zip(settings, found, strict=True))
+    # A setting may leave out its zeros, but a pair in no setting is more likely a lost row.
+    for own, other in np.argwhere(np.isnan(found).all(axis=0)):
+        raise _no_row(entries.source, ages[own], ages[other])
+    matrices = dict(zip(settings, np.nan_to_num(found), strict=True))
     if not setting:
         return matrices
     check_known(entries.source, [setting], settings)

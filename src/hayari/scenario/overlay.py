@@ -12,6 +12,7 @@ from hayari.scenario.disease import MODEL_KEYS, TRANSMISSION
 from hayari.scenario.section import check_known, fault
 
 Keys = tuple[str, ...]
+_LISTS = ("measures", "more_measures", "changes", "commuters")
 
 
 def split_key(key: str) -> Keys:
@@ -86,7 +87,7 @@ def _put(node: Any, keys: Keys, depth: int, value: Any) -> Any:
     if depth == len(keys):
         return value
     key = keys[depth]
-    if isinstance(node, list | tuple) or (node is None and key == "0"):
+    if isinstance(node, list | tuple) or (node is None and keys[depth - 1] in _LISTS):
         items = list(node or ())
         if not key.isdecimal() or int(key) > len(items):
             raise fault(

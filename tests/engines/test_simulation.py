@@ -1,0 +1,86 @@
+import json
+
+import numpy as np
+import pytest
+from scenarios import AGED, CITIES, SEIR, SIR, cut, figures, scenario
+
+from hayari import InputError, simulate
+
+SEIRD = SEIR | {"model": "SEIRD", "fatal_share": 0.01}
+
+
+def acting(*measures):
+    return {"act": {"measures": list(measures)}}
+
+
+def test_an_alternative_is_compared_with_main_by_place():
+    result = simulate(scenario(SEIRD, CITIES, alternatives=acting(cut(0.2)), capacity=2000))
+    main, act = result.to_dict()["scenarios"].values()
+    for base, own in [(main, act), (main["places"]["two"], act["places"]["two"])]:
+        assert own["infections_averted"] == base["total_infected"] - own["total_infected"] > 0
+        assert own["deaths_averted"] == pytest.approx(0.01 * own["infections_averted"], rel=1e-3)
+        assert own["peak_lowered"] == base["peak_infectious"] - own["peak_infectious"] > 0
+        assert own["peak_delayed_days"] == own["peak_day"] - base["peak_day"] > 0
+    daily = result.to_frame().query("scenario == 'main'")
+    assert (
+        main["days_above_capacity"] == (daily["I"] > 2000).sum() > act["days_above_capacity"] == 0
+    )
+
+
+def test_a_harmful_alternative_is_called_so():
+    line = simulate(scenario(SEIRD, alternatives=acting(cut(-0.3)))).summary()[-1]
+    assert all(words in line for words in ("Infections added", "Deaths added", "higher", "earlier"))
+
+
+def test_tables_add_up_across_places_ages_and_days():
+    result = simulate(scenario(SEIRD, AGED | CITIES, days=100))
+    whole, parts = result.to_frame(), result.to_frame(by_place=True, by_age=True)
+    columns = [*"SEIRD", "new_infections"]
+    np.testing.assert_allclose(parts.groupby("day")[columns].sum(), whole[columns])
+    first = parts.query("day == 0 and place == 'two' and age == 'old'")
+    assert first["S"].item() == pytest.approx(7000)
+    assert whole["new_infections"].sum() + 10 == pytest.approx(whole["total_infected"].iloc[-1])
+
+
+def test_uncertain_parameters_give_bands_and_paired_differences():
+    draws = {"disease.r0": [1.5, 2.0, 2.5]}
+    result = simulate(scenario(uncertainty=draws, alternatives=acting(cut(0.2))))
+    sizes = [
+        [figures(SIR | {"r0": r0 * kept})["total_infected"] for r0 in draws["disease.r0"]]
+        for kept in (1, 0.8)
+    ]
+    averted = result.variants["act"].figures["infections_averted"][:, -1]
+    assert averted == pytest.approx(np.subtract(*sizes), rel=1e-5)
+    last = result.to_frame().iloc[365]
+    assert last["total_infected_q05"] < last["total_infected"] < last["total_infected_q95"]
+    assert "3 draws of the uncertain parameters" in result.notes[0]
+
+
+def test_alternatives_may_use_other_engines_and_models():
+    others = {"chance": {"engine": "stochastic", "runs": 5}, "deadly": {"disease": SEIRD}}
+    found = json.loads(
+        json.dumps(simulate(scenario(alternatives=others)).to_dict(), allow_nan=False)
+    )
+    assert abs(found["scenarios"]["chance"]["infections_averted"]) < 1000
+    assert "deaths_averted" not in found["scenarios"]["deadly"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "note"),
+    [
+        ({"days": 30}, "not over on the last day"),
+        ({"measures": [cut(0.9, to_day=100)]}, "less than one person"),
+        ({"measures": [cut(0.5, from_day=400)]}, "never comes into force"),
+        ({"measures": [cut(0.5, trigger={"above": 1e9})]}, "never comes into force"),
+        ({"measures": [cut(0.1)], "alternatives": acting(cut(0.2))}, "act: These measures replace"),
+    ],
+)
+def test_traps_are_pointed_out(keys, note):
+    [found] = simulate(scenario(**keys)).notes
+    assert note in found
+    assert simulate(scenario()).notes == []
+
+
+def test_a_run_too_large_for_memory_is_refused_beforehand():
+    with pytest.raises(InputError, match="GB of memory"):
+        simulate(scenario(engine="stochastic", runs=10**9))

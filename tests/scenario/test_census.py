@@ -1,0 +1,93 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scenarios import SIR, figures, scenario
+
+from hayari import InputError
+
+PLACES = "place,population\nA,300\nB,100\n"
+AGES = "age,people\nyoung,30\nold,70\n"
+PAIRS = "young,young,1\nyoung,old,2\nold,young,3\nold,old,4\n"
+
+
+def groups(**tables):
+    for key, text in tables.items():
+        Path(f"{key}.csv").write_text(text, encoding="utf-8")
+    return scenario(SIR, {key: f"{key}.csv" for key in tables} | {"initial": {"I": 1}}).groups
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "origin,destination,commuters\nB,A,10\nB,B,90\n",
+        "workplace,residence,n\nA,B,10\n",
+        "常住地,従業地,人数\nB,A,10\nB,総数,10\n",
+        "home,A,B\nA,,0\nB,10,\n",
+    ],
+)
+def test_commuters_in_any_layout(text):
+    found = groups(places=PLACES, commuters=text).commuting
+    assert [*found.home, *found.work, *found.share] == [1, 0, 0.1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"age_from,age_to,contacts_per_day\n{PAIRS}",
+        "age_contact,age_participant,mean\nold,young,2\nyoung,young,1\nold,old,4\nyoung,old,3\n",
+        ",old,young\nold,4,3\nyoung,2,1\n",
+    ],
+)
+def test_contacts_are_taken_by_their_labels(text):
+    assert groups(ages=AGES, contacts=text).contacts.tolist() == [[[1, 2], [3, 4]]]
+
+
+def test_totals_are_not_counted_twice():
+    rows = [f"{setting},{row}\n" for setting in ("all", "home", "work") for row in PAIRS.split()]
+    found = groups(ages=f"{AGES}Total,100\n", contacts="setting,from,to,contacts\n" + "".join(rows))
+    assert (found.settings, found.people.sum()) == (("home", "work"), 100)
+
+
+def test_places_take_the_names_that_the_commuters_use():
+    places = "code,name,名前,population\n01,A,東,300\n02,B,西,100\n"
+    assert groups(places=places).places == ("A", "B")
+    assert groups(places=places, commuters="from,to,n\n東,西,5\n").places == ("東", "西")
+
+
+def test_each_place_can_have_its_own_ages():
+    ages = "place,age,people\nA,young,1\nA,old,2\nB,young,3\nB,old,1\n"
+    np.testing.assert_allclose(groups(places=PLACES, ages=ages).people, [[100, 200], [75, 25]])
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"places": f"{PLACES}A,5\n"}, 'places.csv, row 4: "A" appears twice'),
+        ({"places": f"{PLACES}C,-5\n"}, "row 4: A number from 0"),
+        ({"places": f"{PLACES}C,0\n"}, "row 4: This group has nobody"),
+        ({"places": "place,2019,2020\nA,1,2\nB,3,4\n"}, "one column of numbers"),
+        (
+            {"places": PLACES, "commuters": "from,to,n\nA,B,1\nB,A,101\n"},
+            "row 3: B has 101 commuters",
+        ),
+        ({"places": PLACES, "commuters": "from,to,n\nA,B,1\nB,AA,1\n"}, 'row 3: "AA" .* mean "A"'),
+        ({"ages": f"{AGES}baby,5\n", "contacts": f"from,to,n\n{PAIRS}"}, 'no row for "baby"'),
+        (
+            {"ages": AGES, "contacts": "from,to,n\nyoung,young,1\nyoung,old,1\nold,old,1\n"},
+            'no row for "old / young"',
+        ),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_row(tables, message):
+    with pytest.raises(InputError, match=message):
+        groups(**tables)
+
+
+def test_published_tables_for_japan(data):
+    population = {
+        "ages": str(data / "mixing" / "japan_age_population.csv"),
+        "contacts": str(data / "mixing" / "japan_contacts_mistry_2021.csv"),
+        "initial": {"I": 100},
+    }
+    assert figures(SIR, population, days=600)["total_infected"] == pytest.approx(89_025_321, 1e-3)
