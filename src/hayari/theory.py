@@ -64,9 +64,9 @@ def spectral_radius(matrices: Floats) -> Floats:
     """Of each matrix in the last two axes. It is infinite for one that is not finite."""
     if matrices.shape[-1] == 1:
         return matrices[..., 0, 0]
-    finite = np.isfinite(matrices).all(axis=(-1, -2))
-    values = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0))
-    return np.where(finite, np.abs(values).max(axis=-1), np.inf)
+    finite = np.isfinite(matrices)
+    values = np.linalg.eigvals(np.where(finite, matrices, 0))
+    return np.where(finite.all(axis=(-1, -2)), np.abs(values).max(axis=-1), np.inf)
 
 
 def _any_of_offspring(r: float, dispersion: float) -> Callable[[float], float]:

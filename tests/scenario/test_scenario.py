@@ -26,6 +26,8 @@ STEP = {"kind": "steps", "from_days": [5], "factors": [3]}
 
 REFUSALS = [
     ({"dayz": 1}, 'Unknown key "dayz". Did you mean "days"'),
+    ({"population.days": 9}, 'population: "days" belongs at the top'),
+    ({"uncertainty": {"days": [3, 4]}}, 'uncertainty: "days" is not known'),
     ({"format": 2}, "format: "),
     ({"days": 1.5}, "days: 1.5 is not a whole number"),
     ({"engine": "stocastic"}, 'Did you mean "stochastic"'),

@@ -17,7 +17,7 @@ def seeds_of(scenario: Scenario, runs: range) -> Ints:
 def whole_system(scenario: Scenario) -> tuple[System, Floats, int]:
     """The system with whole people in each group, the mean first state, and its susceptible row."""
     system, graph = system_of(scenario), scenario.course.graph
-    people = np.diff(np.round(np.cumsum(system.people)), prepend=0)
+    people: Floats = np.diff(np.round(np.cumsum(system.people)), prepend=0)
     return (
         system._replace(people=people),
         first_state(scenario),

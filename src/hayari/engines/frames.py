@@ -1,6 +1,6 @@
 """A simulation as tidy tables. Over several runs, a column holds medians, with _q05 and _q95."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,9 @@ SUFFIXES = ("", "_q05", "_q95")
 def daily(variant: Variant, *, by_place: bool = False, by_age: bool = False) -> pd.DataFrame:
     """One row a day, or one for each day and place, age or both."""
     scenario = variant.scenario
-    levels = {"day": range(scenario.days + 1)}
-    levels |= {"place": scenario.groups.places} if by_place else {}  # type: ignore[dict-item]
-    levels |= {"age": scenario.groups.ages} if by_age else {}  # type: ignore[dict-item]
+    levels: dict[str, Sequence[object]] = {"day": range(scenario.days + 1)}
+    levels |= {"place": scenario.groups.places} if by_place else {}
+    levels |= {"age": scenario.groups.ages} if by_age else {}
     labels = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
     if scenario.start:
         labels.insert(1, "date", np.datetime64(scenario.start) + labels["day"].to_numpy())
@@ -37,7 +37,7 @@ def comparison(variant: Variant, *, by_place: bool = False) -> pd.DataFrame:
     if by_place:
         columns["place"] = variant.scenario.groups.places
     for name, medians in variant.medians.items():
-        bounds = variant.intervals[name].T if variant.intervals else []
+        bounds = list(variant.intervals[name].T) if variant.intervals else []
         for suffix, values in zip(SUFFIXES, [medians, *bounds], strict=False):
             columns[name + suffix] = values[rows]
     if variant.died_out is not None and not by_place:

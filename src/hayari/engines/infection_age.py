@@ -65,7 +65,7 @@ def _run(
     whole, state = seed != _EXPECTED, mean
     if whole:
         np.random.seed(seed)
-        state = drawn_state(system, mean, np.int64(0))
+        state = drawn_state(system, mean, 0)
     run, flux = new_run(system, counts, history), np.zeros(now.rates.shape)
     living, oldest, ages = np.zeros(len(system.people)), len(now.spreaders), now.contacts.shape[1]
     immune, dead = oldest + 1, oldest + 2

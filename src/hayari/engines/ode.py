@@ -30,12 +30,11 @@ from hayari.engines.system import (
     blank_records,
     first_state,
     system_of,
+    too_fast,
     trajectory_of,
 )
 from hayari.engines.trajectory import Trajectory
-from hayari.errors import InputError
 from hayari.kernels import kernel
-from hayari.messages import say
 from hayari.results import Floats
 from hayari.scenario.scenario import Scenario
 
@@ -76,9 +75,7 @@ def solve(
     # A faster disease passes through more generations, each of which adds its error.
     tolerance /= np.clip(3 * system.rates[0, now.infections :].max(initial=0), 1, 100)
     if not _integrate(system, now, work, state, first_day, tolerance, counts[0], history[0]):
-        raise InputError(
-            say("The rates are too fast to solve. Check the disease's numbers and their units.")
-        )
+        raise too_fast()
     return replace(trajectory_of(scenario, counts, history), peaks=work.peaks[None])
 
 
@@ -100,7 +97,7 @@ def _integrate(
         infected = _count_infected(system, state)
         changing = time == change
         if changing:
-            settle(system, now, run, time, state, np.bool_(False))
+            settle(system, now, run, time, state, False)
             change, wanted = next_change(system, run, time), min(wanted, 1.0)
         if changing or not infected:
             derivative(now, state, work.flux, work.slopes[0])

@@ -56,7 +56,8 @@ class _Outset:
             return None
 
         def infected(total_force: Floats) -> Floats:
-            return self.at_risk * -np.expm1(-self.susceptibility * total_force[..., None, :])
+            chance = -np.expm1(-self.susceptibility * total_force[..., None, :])
+            return np.asarray(self.at_risk * chance)
 
         def total_force(given: Floats) -> Floats:
             days = (infected(given) * self.ahead[self.entry]).sum(axis=-2)

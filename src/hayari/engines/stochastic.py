@@ -13,7 +13,15 @@ from hayari.engines.control import close_day, daily, lean, new_run, next_change,
 from hayari.engines.dispatch import in_parts
 from hayari.engines.draws import binomial, drawn_state, seeds_of, whole_system
 from hayari.engines.rates import add_flows, copy, flow_rates
-from hayari.engines.system import Flags, Now, System, blank_now, blank_records, trajectory_of
+from hayari.engines.system import (
+    Flags,
+    Now,
+    System,
+    blank_now,
+    blank_records,
+    too_fast,
+    trajectory_of,
+)
 from hayari.engines.trajectory import Trajectory
 from hayari.kernels import kernel
 from hayari.results import Floats
@@ -25,6 +33,7 @@ _EXACT_EVENTS = 100  # in one unit; with more, leap
 _LONG_LEAP = 0.5
 _SHORT_LEAP = 0.1  # while some place has few infected, whose luck matters
 _FEW_INFECTED = 50
+_FASTEST_RATE = 10_000  # a day
 _CELL_DAYS_A_PART = 100_000
 
 
@@ -41,6 +50,8 @@ def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
 
 def _run_some(scenario: Scenario, runs: range) -> Trajectory:
     (system, mean, susceptible), now = whole_system(scenario), blank_now(scenario)
+    if system.infectiousness.max() * system.contacts.sum(axis=(0, 2)).max() > _FASTEST_RATE:
+        raise too_fast()
     counts, history = blank_records(system, len(runs), scenario.days)
     work = _Work(np.zeros(now.rates.shape), np.zeros(now.rates.shape), np.zeros(mean.shape))
     most = math.inf if system.people.sum() <= EXACT_PEOPLE else float(_EXACT_EVENTS)
@@ -66,7 +77,7 @@ def _run(
     for day in range(len(counts)):
         while time < day:
             if time == change:
-                settle(system, now, run, time, state, np.bool_(True))
+                settle(system, now, run, time, state, True)
                 change, pace = next_change(system, run, time), _pace(now, work.trial)
             end = min(day, change)
             _advance(system.infected, now, work, state, end - time, pace, most_events)
@@ -175,7 +186,7 @@ def _pace(now: Now, leaving: Floats) -> float:
             total += each
         contacts = max(contacts, total)
     for each in now.infectiousness.flat:
-        strongest = max(strongest, each)
+        strongest = max(strongest, float(each))
     for row, cell in np.ndindex(leaving.shape):
         leaving[row, cell] = 0
     for flow, cell in np.ndindex(now.rates.shape):

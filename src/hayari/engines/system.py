@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hayari.engines.trajectory import Trajectory
+from hayari.errors import InputError
+from hayari.messages import say
 from hayari.results import Floats, Ints
 from hayari.scenario.course import contacts_of
 from hayari.scenario.measures import Measure
@@ -142,6 +144,12 @@ def first_state(scenario: Scenario) -> Floats:
     state[graph.first_state(graph.susceptible)] = rest
     state[-1] = graph.states_in(graph.infected) @ state[:-1]
     return state
+
+
+def too_fast() -> InputError:
+    return InputError(
+        say("The rates are too fast to solve. Check the disease's numbers and their units.")
+    )
 
 
 def trajectory_of(scenario: Scenario, counts: Floats, history: Flags) -> Trajectory:

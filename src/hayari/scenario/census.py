@@ -37,7 +37,7 @@ class Entries:
     numbers: Floats
     in_file: bool = True
 
-    def where(self, position: int) -> str:
+    def where(self, position: int | np.integer) -> str:
         row = self.labels.index[position]
         if self.in_file:
             return say("{path}, row {row}", path=self.source, row=row)

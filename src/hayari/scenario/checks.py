@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 GROUPS = ("ode", "stochastic")
 TOWNS = ("agents", "hybrid")
 WATCHABLE = ("infectious", "new_infections")
+_UNCERTAIN = ("disease", "population", "measures", "reporting")
 _COLUMNS = ("", "scenario", "day", "date", "place", "age", "new_infections", "total_infected", "rt")
 
 # Every setting that only some engines honour.
@@ -73,6 +74,7 @@ def check_references(scenario: "Scenario") -> None:
         check_known("capacity", scenario.capacity, graph.compartments)
     for index, measure in enumerate(scenario.measures):
         _check_measure(scenario, measure, graph, f"measures.{index}")
+    check_known("uncertainty", [key.partition(".")[0] for key in scenario.uncertainty], _UNCERTAIN)
     if len(set(map(len, scenario.uncertainty.values()))) > 1:
         raise fault("uncertainty", say("Give every key the same number of draws."))
 

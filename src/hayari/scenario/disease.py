@@ -93,7 +93,7 @@ class Disease(Section):
     infectiousness: FactorByAge = 1
     dispersion: Annotated[Number, Field(ge=0.01, le=1000)] | None = None
     """In a town: superspreading, as the shape of a gamma distribution of infectiousness."""
-    compartments: Annotated[dict[str, Compartment], Field(min_length=2)] | None = None
+    compartments: Annotated[dict[str, Compartment], Field(min_length=1)] | None = None
     infection_chance_per_contact: Share | None = None
     contacts_per_day: Amount | None = None
     symptomatic_share: ShareByAge | None = None

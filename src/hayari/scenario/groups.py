@@ -17,6 +17,7 @@ from hayari.scenario.section import check_known, fault
 from hayari.scenario.sources import Sources
 
 UNNAMED = ("",)  # the one place, age or setting of a population that names none
+_MOST_AGES = 200
 _ROUNDING = 1 + 1e-9
 
 
@@ -44,6 +45,8 @@ def groups_of(population: Population, sources: Sources) -> Groups:
     commuters = _commuters(population, sources)
     places, residents = _places(population, commuters, sources)
     ages, people = _ages(population, places, sources)
+    if len(ages) > _MOST_AGES:
+        raise fault("population.ages", say("Give at most {most} age groups.", most=_MOST_AGES))
     if residents is not None:
         people = people / people.sum(axis=1, keepdims=True) * residents[:, None]
     settings, contacts = _contacts(population, ages, sources)

@@ -25,10 +25,9 @@ def infectious_days(graph: Graph) -> Floats:
     """Days of full infectiousness that lie ahead of one person: [..., age, state]."""
     between, out = stay_rates(graph)
     infectiousness = np.swapaxes(graph.infectiousness, -1, -2)[..., None]
+    leaving = out[..., None] * np.eye(out.shape[-1]) - between
     try:
-        return np.linalg.solve(out[..., None] * np.eye(out.shape[-1]) - between, infectiousness)[
-            ..., 0
-        ]
+        return np.asarray(np.linalg.solve(leaving, infectiousness)[..., 0])
     except np.linalg.LinAlgError:  # Some stay infected for ever.
         return np.full(out.shape, np.inf)
 

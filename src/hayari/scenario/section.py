@@ -16,6 +16,9 @@ Share = Annotated[Number, Field(ge=0, le=1)]
 Days = Annotated[Number, Field(ge=0.001, le=1e12)]
 Moment = Number | dt.date  # a day number, or a date if the scenario has a `start`
 
+# In TOML, a key written below a table's heading lands in that table.
+_TOP_KEYS = ("format", "engine", "days", "runs", "seed", "capacity", "measures")
+
 
 class Section(BaseModel):
     model_config = ConfigDict(
@@ -26,6 +29,10 @@ class Section(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields and key in _TOP_KEYS:
+                raise InputError(
+                    say('"{key}" belongs at the top of the file, above the first [table].', key=key)
+                )
             if key not in cls.model_fields:
                 hint = suggest(str(key), cls.model_fields)
                 raise InputError(say('Unknown key "{key}". {hint}', key=key, hint=hint))

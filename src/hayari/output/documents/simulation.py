@@ -44,6 +44,7 @@ HEADINGS = {
 }
 _GAINS = ["scenario", "place", *GAINS]
 _OUTCOMES = [name for name in HEADINGS if name not in GAINS]
+_Layer = Series | Band | Mark | Level
 _MOST_CURVES = 7
 _MOST_MARKS = 12
 _MOST_PLACES_LISTED = 100
@@ -124,12 +125,16 @@ class _Drawing:
         if self.variants[0].trajectory.tallies:
             yield self._symptomatic()
         if "rt" in self.daily[0]:
-            layers = [*self._compared("rt"), *self._marks(self.variants), Level("Rt = 1", 1)]
+            layers: list[_Layer] = [
+                *self._compared("rt"),
+                *self._marks(self.variants),
+                Level("Rt = 1", 1),
+            ]
             yield self._chart(say("Effective reproduction number"), layers, "Rt")
 
     def across(self, column: str, title: str) -> Chart:
         """One quantity in every alternative."""
-        layers = [*self._compared(column), *self._marks(self.variants)]
+        layers: list[_Layer] = [*self._compared(column), *self._marks(self.variants)]
         scenario = self.simulation.scenario
         filling = [*scenario.capacity] if isinstance(scenario.capacity, dict) else ["infectious"]
         if scenario.capacity is not None and column in filling:
@@ -196,9 +201,7 @@ class _Drawing:
                     marks.setdefault((label(measure), *stretch), mark)
         return list(marks.values())[:_MOST_MARKS]
 
-    def _chart(
-        self, title: str, layers: Sequence[Series | Band | Mark | Level], y: str = ""
-    ) -> Chart:
+    def _chart(self, title: str, layers: Sequence[_Layer], y: str = "") -> Chart:
         x_title = say("Date") if self.simulation.scenario.start else say("Day")
         return Chart(title, x_title, y or say("People"), layers)
 
