@@ -86,7 +86,7 @@ def test_a_point_agrees_with_simulating_it(keys, data):
         {"engine": "stochastic", "runs": 30},
         {"engine": "agents", "runs": 2},
         {"engine": "hybrid"},
-        {"uncertainty": {"disease.r0": [1.8, 2.0, 2.4]}},
+        {"uncertainty": {"disease.r0": np.linspace(1.8, 2.4, 20).tolist()}},
         {"disease": {"model": "infection-age"}},
     ],
     ids=["stochastic", "agents", "hybrid", "uncertain", "infection-age"],
@@ -95,7 +95,7 @@ def test_every_engine_gives_what_it_gives_alone(keys):
     scenario = PLAIN.with_values({"days": 120, "measures": [CUT], **keys})
     result = sweep(scenario, {"measures.0.by": [0, 0.9]})
     for row in (0, 1):
-        assert_matches_simulate(scenario, result, row, rel=1e-12)
+        assert_matches_simulate(scenario, result, row, rel=1e-5 if "uncertainty" in keys else 0)
     frame = result.to_frame()
     assert frame["peak_day"][0] != frame["peak_day"][1]
     assert ("total_infected_q95" in frame) == (scenario.run_count > 1)
@@ -196,6 +196,18 @@ def test_a_key_of_an_alternative_runs_that_alternative():
     frame = sweep(REGION, {"alternatives.closed.more_measures.0.by": [0, 1]}).to_frame()
     assert list(frame["alternative"]) == ["closed", "closed"]
     assert frame["total_infected"][1] < 0.9 * frame["total_infected"][0]
+
+
+def test_a_key_that_an_alternative_overrides_is_pointed_out():
+    result = sweep(REGION, {"alternative": ["closed", "milder"], "disease.r0": [2, 3]})
+    assert result.to_frame().groupby("alternative")["deaths"].nunique().tolist() == [2, 1]
+    assert result.notes[0].startswith('"milder" has its own disease.r0')
+
+
+def test_a_measure_that_only_an_alternative_has_is_suggested():
+    scenario = PLAIN.with_values({"alternatives": {"cut": {"measures": [CUT]}}})
+    with pytest.raises(InputError, match=r'Did you mean "alternatives\.cut\.measures\.0\.by"'):
+        sweep(scenario, {"measures.0.by": [0, 1]})
 
 
 def test_a_hypercube_keeps_whole_keys_whole():

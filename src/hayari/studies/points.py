@@ -1,7 +1,7 @@
 """Running some points of a sweep: in batches where the engine allows, and else one by one."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import combinations
 from typing import Any
@@ -13,7 +13,7 @@ from hayari.engines import dispatch
 from hayari.engines.batch.copies import can_batch, trajectories
 from hayari.engines.batch.variation import can_vary
 from hayari.engines.outcomes import outcomes
-from hayari.engines.variant import EVERYWHERE, Variant
+from hayari.engines.variant import EVERYWHERE, INTERVAL, Variant, median
 from hayari.errors import InputError
 from hayari.results import Floats
 from hayari.scenario.disease import TRANSMISSION
@@ -60,6 +60,13 @@ class Points:
     def batched(self, columns: Columns) -> set[str]:
         """The keys that can vary within a batch."""
         return {key for name in self.variants for key in self._batched(name, columns).values()}
+
+    def overridden(self, name: str, keys: Iterable[str]) -> list[str]:
+        """The main scenario's keys that an alternative replaces with its own."""
+        own = [parts for parts, _ in leaves(self.overlays.get(name, {}))]
+        if any(("disease", key) in own for key in TRANSMISSION):
+            own += [("disease", key) for key in TRANSMISSION]
+        return [key for key in keys if any(split_key(key)[: len(each)] == each for each in own)]
 
     def _batched(self, name: str, columns: Columns) -> dict[str, str]:
         """Those keys, each under its name within one variant."""
@@ -120,18 +127,16 @@ class Points:
     def _within(self, name: str, values: Mapping[str, Any]) -> dict[str, Any]:
         """The values that reach one variant, under its own keys. An alternative's own keys win."""
         overlay, found = self.overlays.get(name, {}), {}
-        own = [keys for keys, _ in leaves(overlay)]
-        if any(("disease", key) in own for key in TRANSMISSION):
-            own += [("disease", key) for key in TRANSMISSION]
+        ignored = [ALTERNATIVE, *self.overridden(name, values)]
         for key, value in values.items():
             match parts := split_key(key):
                 case ("alternatives", owner, "more_measures", index, *rest) if owner == name:
-                    first = len(self.variants[name].measures) - len(overlay.get(parts[2], ()))
+                    first = len(self.variants[name].measures) - np.size(overlay.get(parts[2], ()))
                     place = str(first + int(index)) if index.isdecimal() else index
                     found[_joined("measures", place, *rest)] = value
                 case ("alternatives", owner, *rest):
                     found |= {_joined(*rest): value} if owner == name else {}
-                case _ if key != ALTERNATIVE and not any(parts[: len(k)] == k for k in own):
+                case _ if key not in ignored:
                     found = {_joined(*parts): value} | found
         return found
 
@@ -161,11 +166,29 @@ def _family(key: str) -> tuple[str, ...]:
 
 
 def _run_alone(scenario: Scenario) -> dict[str, float]:
+    """One point's outcomes: over several runs, medians with their intervals."""
+    if scenario.engine == "ode" and scenario.uncertainty:
+        return _summarised(_run_draws(scenario))
     dispatch.check_memory([scenario])
     variant = Variant(MAIN, scenario, dispatch.run(scenario))
-    found = {name: each[EVERYWHERE] for name, each in variant.medians.items()}
-    for name, each in variant.intervals.items():
-        found[f"{name}_q05"], found[f"{name}_q95"] = each[EVERYWHERE]
+    found = _summarised({name: each[:, EVERYWHERE] for name, each in variant.figures.items()})
     if variant.runs > 1 and variant.died_out is not None:
         found["chance_of_dying_out"] = variant.died_out.mean()
+    return found
+
+
+def _run_draws(scenario: Scenario) -> Columns:
+    """The draws of uncertain keys are points too, and so they can be batched."""
+    draws = {key: np.array(own[: scenario.run_count]) for key, own in scenario.uncertainty.items()}
+    table = Points(scenario.with_values({"uncertainty": None, "runs": None})).run(draws)
+    for error in filter(None, table.pop(ERROR).tolist()):
+        raise InputError(error)
+    return table
+
+
+def _summarised(by_run: Columns) -> dict[str, float]:
+    found = {name: float(median(values)) for name, values in by_run.items()}
+    for name, values in by_run.items():
+        if len(values) > 1:
+            found[f"{name}_q05"], found[f"{name}_q95"] = np.quantile(values, INTERVAL)
     return found

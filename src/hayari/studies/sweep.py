@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from hayari.checkpoints import Checkpoint
 from hayari.engines.batch.copies import can_batch
 from hayari.engines.simulation import check_scenario
-from hayari.errors import InputError
+from hayari.errors import InputError, suggest
 from hayari.messages import say, sentences
 from hayari.parallel import map_parts
 from hayari.results import Result, plain
@@ -89,6 +89,16 @@ class Sweep(Result):
                     names=",".join([MAIN, *self.scenario.alternatives]),
                 )
             )
+        points = Points(self.scenario)
+        for name in pd.unique(self.sample.get(ALTERNATIVE, pd.Series()).map(str)):
+            if keys := points.overridden(name, self.design.columns):
+                notes.append(
+                    say(
+                        '"{name}" has its own {keys}, so the sweep does not change that there.',
+                        name=name,
+                        keys=keys,
+                    )
+                )
         if "total_infected_q05" in self.table:
             notes.append(say("Each point gives the medians of its runs, with 90% intervals."))
         days = pd.to_numeric(self.design.columns.get("days", self.scenario.days), errors="coerce")
@@ -239,11 +249,20 @@ def _valid_examples(points: Points, design: Design, axes: Columns) -> list[Scena
 
     first = next(valid(point_of(design.columns, row) for row in rows), None)
     if first is None:
-        raise errors[0]
+        raise InputError(sentences([errors[0].message, *_hints(points, axes)]))
     last = next(valid(point_of(design.columns, row) for row in rows[::-1]))
     # Trying each name also reads any table that it names, which then travels to the workers.
     named = [{key: value} for key in axes if axes[key].dtype == object for value in axes[key]]
     return [scenario for _, scenario in (first, last, *valid(first[0] | each for each in named))]
+
+
+def _hints(points: Points, keys: Iterable[str]) -> Iterator[str]:
+    """For a key of a measure that only an alternative has."""
+    for key in keys:
+        if key.startswith("measures.") and not points.variants[MAIN].measures:
+            names = [name for name, overlay in points.overlays.items() if "measures" in overlay]
+            if names:
+                yield suggest(key, [f"alternatives.{name}.{key}" for name in names])
 
 
 def _part_size(points: Points, design: Design, example: Scenario) -> int:

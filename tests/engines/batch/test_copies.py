@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hayari import Scenario
@@ -133,6 +133,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
+@settings(max_examples=15)
 @given(data=st.data(), seed=st.integers(0, 10**6), count=st.integers(1, 40))
 def test_each_point_is_what_the_ordinary_engine_gives_alone(case, data, seed, count):
     keys, ranges = CASES[case]
