@@ -141,9 +141,9 @@ _DEFAULT: Any = Field({}, validate_default=True)
 class Town(Section):
     """Who lives in the town, how large its places are, and when people are in them."""
 
-    roles: Shares[Role] = Field({"worker": 0.7, "student": 0.15, "homemaker": 0.15})
+    roles: Shares[Role] = Field(default={"worker": 0.7, "student": 0.15, "homemaker": 0.15})
     """The share of people in each role."""
-    travel: Shares[Travel] = Field({"walk": 0.2, "car": 0.4, "train": 0.4})
+    travel: Shares[Travel] = Field(default={"walk": 0.2, "car": 0.4, "train": 0.4})
     """How workers and students commute. Only trains are shared with others."""
     sizes: Annotated[dict[Setting, _Sizes], _laid_over(_SIZES)] = _DEFAULT
     """The people in one place: a size, or the share of people in places of each size."""

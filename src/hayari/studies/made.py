@@ -116,7 +116,8 @@ def made_experiment(runs: int = 10, seed: int = 0) -> MadeExperiment:
 
 def _condition(numbered: tuple[int, Scenario]) -> Condition:
     index, scenario = numbered
-    plan, trials, died_out = plan_of(scenario), [], 0
+    plan, died_out = plan_of(scenario), 0
+    trials: list[Trial] = []
     with progress(say("Simulating"), scenario.run_count) as advance:
         while len(trials) < scenario.run_count:
             # Each condition has its own run numbers, so that no two share their luck.

@@ -25,6 +25,7 @@ WORKER = ROLES.index("worker")
 HOME, WORK, SCHOOL, SHOP, TRAIN = range(len(SETTINGS))
 # More shuffles put people in line: everyone to be the first cases, and each role for vaccination.
 FIRST_CASES, VACCINATION = len(SETTINGS), len(SETTINGS) + 1
+_SCRAMBLE, _HEIGHT = 2, 3
 
 Counts = NDArray[np.uint32]
 
@@ -35,7 +36,7 @@ class Layout(NamedTuple):
     first: Counts  # by shuffle: its first member
     members: Counts  # by shuffle: how many it has
     bits: int  # a shuffle arranges its members in rows of 2**bits
-    shifts: Counts  # by shuffle: three rounds' shifts and the columns' heights, by row or column
+    shifts: Counts  # by shuffle: each column's two turns, each row's scramble, each column's height
     starts: Counts  # by setting and size of place: the first seat in places of that size
     sizes: Counts  # likewise: the size
     kinds: Counts  # by setting and row of seats: the size of place that the row begins with
@@ -44,7 +45,7 @@ class Layout(NamedTuple):
 def headcounts(town: Town, size: int) -> Ints:
     """The people in each role."""
     shares = np.cumsum([0, *(town.roles.get(role, 0) for role in ROLES)])
-    return np.diff(np.rint(size * shares / shares[-1]).astype(np.int64))
+    return np.asarray(np.diff(np.rint(size * shares / shares[-1])), np.int64)
 
 
 def membership(town: Town, size: int) -> list[range]:
@@ -103,7 +104,7 @@ def _shifts(members: int, bits: int, random: np.random.Generator) -> list[Ints]:
     height = (members - index + index[-1]) >> bits
     first, last = (random.random((2, len(index))) * height).astype(np.int64) << bits
     scramble = random.integers(len(index), size=len(index)) * (index < members >> bits)
-    return [first, scramble, last, height << bits]
+    return [first, last, scramble, height << bits]
 
 
 @inlined
@@ -117,26 +118,27 @@ def is_member(layout: Layout, setting: int, person: int) -> bool:
 
 
 @inlined
-def _turn(layout: Layout, shuffle: int, turn: int, number: int, back: bool) -> int:
-    column = u32(number & ((1 << layout.bits) - 1))
-    shift, height = layout.shifts[shuffle, turn, column], layout.shifts[shuffle, 3, column]
-    # Going below zero wraps to a huge number, so the smaller one is right, without a branch.
-    turned = u32(number - shift if back else number + shift)
-    return min(turned, u32(turned + height if back else turned - height))
-
-
-@inlined
 def seat_of(layout: Layout, shuffle: int, person: int) -> int:
-    number = _turn(layout, shuffle, 0, person - layout.first[shuffle], False)
-    number ^= layout.shifts[shuffle, 1, u32(number >> layout.bits)]
-    return _turn(layout, shuffle, 2, number, False)
+    return _shuffled(layout, i64(shuffle), u32(person - layout.first[shuffle]), False)
 
 
 @inlined
 def person_in(layout: Layout, shuffle: int, seat: int) -> int:
-    number = _turn(layout, shuffle, 2, seat, True)
-    number ^= layout.shifts[shuffle, 1, u32(number >> layout.bits)]
-    return u32(_turn(layout, shuffle, 0, number, True) + layout.first[shuffle])
+    return u32(_shuffled(layout, i64(shuffle), u32(seat), True) + layout.first[shuffle])
+
+
+@inlined
+def _shuffled(layout: Layout, shuffle: int, number: int, back: bool) -> int:
+    for turn in range(2):
+        if turn:
+            number = u32(number ^ layout.shifts[shuffle, _SCRAMBLE, u32(number >> layout.bits)])
+        column = u32(number & ((1 << layout.bits) - 1))
+        shift = layout.shifts[shuffle, turn ^ back, column]
+        height = layout.shifts[shuffle, _HEIGHT, column]
+        turned = u32(number + (height - shift if back else shift))
+        # Going below zero wraps to a huge number, so the smaller one is right, without a branch.
+        number = min(turned, u32(turned - height))
+    return number
 
 
 @inlined

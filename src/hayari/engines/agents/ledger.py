@@ -29,7 +29,7 @@ class Ledger:
 
     def __init__(self, headcounts: NDArray[Any], flows: NDArray[Any]) -> None:
         self.headcounts, self.flows = headcounts, flows
-        self._start = np.outer(_ONE[S], headcounts)
+        self._start: Floats = np.outer(_ONE[S], headcounts)
         self._people, self._rows = self._start, 0
 
     def people(self, day: int) -> Floats:
@@ -40,4 +40,5 @@ class Ledger:
 
     def history(self) -> Floats:
         """[day, compartment, role]"""
-        return np.maximum(self._start + _EFFECT @ self.flows[:-1].cumsum(axis=0), 0)
+        people: Floats = self._start + _EFFECT @ self.flows[:-1].cumsum(axis=0)
+        return people.clip(0)  # The equations' rounding can leave a trace below zero.

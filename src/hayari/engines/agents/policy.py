@@ -5,12 +5,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hayari.engines.agents.ledger import COMPARTMENTS, INFECTIONS, SEEDED, Ledger
+from hayari.engines.agents.ledger import COMPARTMENTS, Ledger
 from hayari.engines.agents.restrictions import Restrictions, restrictions_of
 from hayari.results import Floats
 from hayari.scenario.measures import Trigger, Vaccinate
 from hayari.scenario.scenario import Scenario
-from hayari.scenario.town import ROLES
+from hayari.scenario.town import ROLES, SETTINGS
+
+_EVERYONE = list(range(len(ROLES)))
 
 
 class Doses(NamedTuple):
@@ -38,21 +40,25 @@ class Policy:
         self.in_force = (windows[:, 0] <= days) & (days < windows[:, 1])
         self._edges = [*sorted(int(day) for day in windows.flat if day < self.days), self.days]
         self._vaccinated = np.zeros(len(ROLES))
+        self._misreading = 1.0
         self._restrictions: dict[bytes, Restrictions] = {}
 
-    def branch(self) -> Self:
-        """A policy with the same past, and a future of its own."""
+    def branch(self, misreading: float) -> Self:
+        """A policy with the same past, which from now on reads counts as this multiple of them."""
         other = copy(self)
-        other.in_force = self.in_force.copy()
+        other.in_force, other._misreading = self.in_force.copy(), misreading
         return other
 
     def orders(self, day: int, ledger: Ledger) -> Orders:
         """Call on day 0, and again when the orders run out or sooner, but only once a day."""
         today, daily, doses = self.in_force[day], False, []
         for index, measure in enumerate(self.measures):
-            if today[index] and measure.trigger:
+            if today[index] and (trigger := measure.trigger):
+                count, daily = self._misreading * _watched(trigger, ledger, day), True
                 already = day > 0 and self.in_force[day - 1, index]
-                today[index], daily = _is_triggered(measure.trigger, already, ledger, day), True
+                today[index] = (
+                    count >= (trigger.lift_below or 0) if already else count > trigger.above
+                )
             if (
                 today[index]
                 and measure.kind == "vaccinate"
@@ -69,7 +75,7 @@ class Policy:
         """Doses go to those not yet vaccinated, whether or not they have been infected."""
         before, left = self._vaccinated, measure.doses_per_day
         after = before.copy()
-        for turn in [[ROLES.index(role)] for role in measure.roles or ()] or [slice(None)]:
+        for turn in [[ROLES.index(role)] for role in measure.roles or ()] or [_EVERYONE]:
             waiting = (1 - after[turn]) @ ledger.headcounts[turn]
             reached = left / waiting if left < waiting else float(left > 0)
             after[turn] = 1 - (1 - after[turn]) * (1 - reached)
@@ -78,10 +84,8 @@ class Policy:
         return Doses(before, after, measure.efficacy) if np.any(after > before) else None
 
 
-def _is_triggered(trigger: Trigger, already: bool, ledger: Ledger, day: int) -> bool:
+def _watched(trigger: Trigger, ledger: Ledger, day: int) -> float:
     if trigger.watch == "new_infections":
-        count = ledger.flows[day, INFECTIONS].sum() - ledger.flows[day, SEEDED].sum()
-    else:
-        watched = "I" if trigger.watch == "infectious" else trigger.watch
-        count = ledger.people(day)[COMPARTMENTS.index(watched)].sum()
-    return bool(count >= (trigger.lift_below or 0) if already else count > trigger.above)
+        return float(ledger.flows[day, : len(SETTINGS)].sum())
+    compartment = "I" if trigger.watch == "infectious" else trigger.watch
+    return float(ledger.people(day)[COMPARTMENTS.index(compartment)].sum())

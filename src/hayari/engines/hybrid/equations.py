@@ -26,11 +26,11 @@ def solve_day(people: Floats, stages: Stages, mixing: Floats, others: Floats) ->
     `mixing[b, a]` is the force of infection on group b from each infectious person of group a.
     `others` are infectious people outside `people`, by group, at the day's start and end.
     """
-    fastest = max(stages.rates.max(), mixing.max() * (people.sum() + others.max()))
+    fastest = max(max(stages.rates), max(mixing.ravel()) * (sum(people.ravel()) + sum(others[0])))
     steps = int(_STEPS_A_STAY * fastest) + 1
-    slope, mean, trial = np.empty((3, *people.shape))
+    slope, mean, trial = people.copy(), people.copy(), people.copy()
     for step in range(steps):
-        slope[:], mean[:] = 0, 0
+        mean.fill(0)
         for ahead, weight in ((0.0, 1 / 6), (0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
             _add(trial, people, slope, ahead / steps)
             _derivative(slope, trial, stages, mixing, others, (step + ahead) / steps)
@@ -42,9 +42,9 @@ def solve_day(people: Floats, stages: Stages, mixing: Floats, others: Floats) ->
 def _derivative(
     slope: Floats, people: Floats, stages: Stages, mixing: Floats, others: Floats, time: float
 ) -> None:
-    slope[:] = 0
+    slope.fill(0)
     for source in range(len(people)):
-        infectious = people[source, 1 + stages.latent : -1].sum()
+        infectious = sum(people[source, 1 + stages.latent : -1])
         infectious += (1 - time) * others[0, source] + time * others[1, source]
         for group in range(len(people)):
             infections = mixing[group, source] * people[group, 0] * infectious

@@ -54,7 +54,7 @@ def _corrections(
     """Infections in a role for each contact in a setting, were all of that role susceptible."""
     corrections = np.zeros((len(attempts), len(SETTINGS), len(ROLES)))
     for day, role in np.ndindex(len(attempts), len(ROLES)):
-        infected = flows[day, : len(SETTINGS), role].sum()
+        infected = sum(flows[day, : len(SETTINGS), role])
         susceptible[role] -= flows[day, VACCINATED, role] + infected
         share_at_noon = (susceptible[role] + infected / 2) / max(headcounts[role], 1)
         for setting, contacts in enumerate(attempts[day]):

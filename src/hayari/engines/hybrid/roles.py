@@ -90,7 +90,7 @@ def _solve(
         for setting, role, source in np.ndindex(len(SETTINGS), len(ROLES), len(ROLES)):
             contacts = model.contacts[day % 7, setting, source] * factors[setting]
             each = contacts * correction[setting, role] / max(model.headcounts[role], 1)
-            infectious = people[source, 1 + model.stages.latent : -1].sum()
+            infectious = sum(people[source, 1 + model.stages.latent : -1])
             mixing[role, source] += each
             force[setting, role] += each * (infectious + model.earlier[day, source] + 1e-9)
         before = people.copy()
@@ -104,7 +104,7 @@ def _enter(model: _Model, flows: Floats, before: Floats, after: Floats, force: F
     """Put one role's day in the ledger."""
     ill, removed = 1 + model.stages.latent, after[-1] - before[-1]
     for setting in range(len(SETTINGS)):
-        flows[setting] = (before[0] - after[0]) * force[setting] / (force.sum() + _TINY)
-    flows[ONSET] += after[ill:].sum() - before[ill:].sum()
+        flows[setting] = (before[0] - after[0]) * force[setting] / (sum(force) + _TINY)
+    flows[ONSET] += sum(after[ill:]) - sum(before[ill:])
     flows[RECOVERY] += removed * (1 - model.fatal_share)
     flows[DEATH] += removed * model.fatal_share

@@ -1,6 +1,4 @@
-"""Our hybrid: when to switch, how far off the equations may be, and when to stay with agents."""
-
-from collections.abc import Sequence
+"""Our hybrid: when to pass from agents to equations, and when not to."""
 
 import numpy as np
 
@@ -8,21 +6,19 @@ from hayari.engines.agents.engine import Agents
 from hayari.engines.agents.ledger import E, I
 from hayari.engines.agents.plan import Plan
 from hayari.engines.agents.record import Run, Switch, run_from
+from hayari.engines.hybrid.margins import Continuations
 from hayari.engines.hybrid.pilot import Pilot
 from hayari.engines.hybrid.roles import Equations, stages_of
 from hayari.messages import say
-from hayari.results import Floats
 
-PILOTS = 4
-_STUDENT_T = 3.18  # for 95% with PILOTS − 1 degrees of freedom
+# The equations' daily counts can be a few percent off, and so trip a trigger on another day. Each
+# continuation misreads them by its own factor, which shows how much that would matter.
+_MISREADINGS = (0.96, 0.99, 1.01, 1.04)
+_PILOTS = len(_MISREADINGS)
 _SMALLEST_PILOT, _PILOT_SHARE, _PLACES_A_PILOT = 20_000, 1 / 160, 10
 _CASES_A_PILOT = 200  # at the switch
-_FEW = 5  # infectious people in a pilot
 _LATEST = 0.15  # Past this share infected, little time is left to save.
 _FASTEST_RATE = 200  # of a stage, a day
-
-# Pilots share the equations' own bias, so their spread cannot show it. These shares allow for it.
-_SIZE_BIAS, _CURVE_BIAS = 0.005, 0.003
 # The peak can fall a week away by a hair, since the curve rises and dips with the working week.
 _SIZE_LIMIT, _PEAK_LIMIT = 0.02, 8
 
@@ -42,7 +38,7 @@ def finish(agents: Agents) -> Run:
         # Try again with more cases and larger pilots; the further off this was, the later.
         miss = (switch.final_size_error or 0) / _SIZE_LIMIT
         wanted = agents.outbreak.infected * np.clip(miss, 2, 8)
-        size = max(size, min(2 * size, plan.size // (4 * PILOTS)))
+        size = max(size, min(2 * size, plan.size // (4 * _PILOTS)))
     return agents.finish()._replace(switch=Switch(None, reason))
 
 
@@ -67,10 +63,10 @@ def _pilot_size(plan: Plan) -> int:
 
 
 def _obstacle(plan: Plan, size: int) -> str:
-    if plan.size < 2 * PILOTS * size:
+    if plan.size < 2 * _PILOTS * size:
         return say(
             "With places of these sizes, equations save time only from {least:,} people.",
-            least=2 * PILOTS * size,
+            least=2 * _PILOTS * size,
         )
     if stages_of(plan).rates.max() > _FASTEST_RATE:
         return say("The stages of this disease are too short for the equations.")
@@ -91,56 +87,18 @@ def _objection(switch: Switch) -> str:
 
 
 def _attempt(agents: Agents, size: int) -> tuple[Run, Switch]:
-    """The mean of several independent continuations, and its error. The agents stay as they are."""
-    equations, pilots = zip(*(_continue(agents, size, each) for each in range(PILOTS)), strict=True)
-    counts = ("people", "infected", "daily", "totals", "in_force")
-    means = {name: np.mean([getattr(each, name) for each in equations], axis=0) for name in counts}
-    run = Run(**means | {"in_force": means["in_force"] >= 0.5})
-    day = agents.outbreak.day
-    return run, Switch(day, None, *_errors(run, day, equations, pilots))
+    """The agents stay as they are, so that they can go on if this is not good enough."""
+    pairs = [_continue(agents, size, number) for number in range(_PILOTS)]
+    ways = Continuations(agents.outbreak.day, *zip(*pairs, strict=True))
+    return ways.mean(), Switch(ways.day, None, ways.final_size_error(), ways.peak_day_error())
 
 
 def _continue(agents: Agents, size: int, number: int) -> tuple[Run, Run]:
     """To the last day by equations, and by the pilot that corrects them."""
-    pilot, equations, policy = (
-        Pilot(agents, size, number),
-        Equations(agents),
-        agents.policy.branch(),
-    )
-    day = agents.outbreak.day
+    pilot, equations = Pilot(agents, size, number), Equations(agents)
+    policy, day = agents.policy.branch(_MISREADINGS[number]), agents.outbreak.day
     while (orders := policy.orders(day, equations.ledger)).until > day:
         equations.follow(day, orders, pilot.follow(orders))
         day = orders.until
-    return run_from(equations.ledger, policy.in_force), run_from(
-        pilot.outbreak.ledger, policy.in_force
-    )
-
-
-def _errors(
-    run: Run, day: int, equations: Sequence[Run], pilots: Sequence[Run]
-) -> tuple[float, float]:
-    scale = run.people[0].sum() / pilots[0].people[0].sum()
-
-    def margin(of_equations: Floats, of_pilots: Floats) -> Floats:
-        """The noise in the corrections, and the chance still left in the town itself."""
-        noise = np.var(of_equations, axis=0, ddof=1) / PILOTS
-        chance = np.var(scale * of_pilots - of_equations, axis=0, ddof=1) / scale
-        return np.asarray(_STUDENT_T * np.sqrt(noise + chance))
-
-    totals = (np.array([each.infected[-1] for each in runs]) for runs in (equations, pilots))
-    unguided = np.mean([_unguided(*pair, day) for pair in zip(equations, pilots, strict=True)])
-    size_error = (margin(*totals) + unguided) / run.infected[-1] + _SIZE_BIAS
-
-    # Any day that falls short of the peak by less than the margin could be the peak.
-    curve = run.people[:, I]
-    peak = curve.argmax()
-    curves = (np.array([each.people[:, I] for each in runs]) for runs in (equations, pilots))
-    slack = margin(*(each[:, [peak]] - each for each in curves)) + _CURVE_BIAS * curve[peak]
-    rivals = np.flatnonzero(curve[peak] - curve <= slack)
-    return float(size_error), float(max(np.abs(rivals - peak).max(), 1))
-
-
-def _unguided(equations: Run, pilot: Run, day: int) -> float:
-    """The infections after the switch on days when the pilot had too few cases to show anything."""
-    blind = pilot.people[day + 1 :, I] < _FEW
-    return float(equations.daily[day + 1 :][blind].sum())
+    in_force = policy.in_force
+    return run_from(equations.ledger, in_force), run_from(pilot.outbreak.ledger, in_force)
