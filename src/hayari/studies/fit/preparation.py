@@ -1,6 +1,7 @@
 """Checking what a fit is asked, and completing the scenario to suit the counts."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from hayari.cases.series import Cases
@@ -30,7 +31,10 @@ def set_up(
     _check_kinds(cases, scenario)
     given = {cases.place or "": cases} if isinstance(cases, Cases) else cases
     places, notes = matched(given, scenario)
-    places = {name: trusted(each, distrust_days) for name, each in places.items()}
+    places = {
+        name: replace(trusted(each, distrust_days), place=name or each.place)
+        for name, each in places.items()
+    }
     if scenario.start is None and (dated := [each for each in places.values() if each.dated]):
         start = date_of(min(each.edges[0] for each in dated))
         scenario = scenario.with_values({"start": start})

@@ -91,11 +91,15 @@ class Fit(Result):
         )
         single = [each.key for each in self.unknowns if each.step_day is None][:_MOST_TOLD]
         told = [say("{key} is {value}.", key=key, value=self._estimate(key)) for key in single]
-        latest = say(
-            "On the last day, the effective reproduction number is {value}.",
-            value=_ranged(self.rt[:, -1]),
+        latest = sentences([self._latest_rt(), self._drifted()])
+        return [*self.warnings, *filter(None, [sentences([fitted, *told]), latest])]
+
+    def _latest_rt(self) -> str:
+        if not np.isfinite(rt := self.rt[:, -1]).all():  # In some models nobody ever recovers.
+            return ""
+        return say(
+            "On the last day, the effective reproduction number is {value}.", value=_ranged(rt)
         )
-        return [*self.warnings, sentences([fitted, *told]), sentences([latest, self._drifted()])]
 
     def _estimate(self, key: str) -> str:
         if not _A_DAY.search(key):

@@ -29,7 +29,8 @@ def starting_scenario(
         disease={"model": "SIR", "r0": 1.5, "infectious_days": infectious_days}
         | ({"model": "SEIR", "latent_days": latent_days} if latent_days else {}),
         population={"size": population, "initial": {"I": 1}},
-        reporting={"share": reported_share, "delay_days": latent_days},
+        reporting={"delay_days": latent_days}
+        | ({} if reported_share == 1 else {"share": reported_share}),
     )
     begin, day_zero = cases.edges[int(cases.open_start)], 0
     if cases.dated:
