@@ -40,8 +40,8 @@ def closure(
     checkpoint: CheckpointFile = None,
 ) -> None:
     """Find how long closing travel delays each place's peak."""
+    from hayari import study_closure
     from hayari.cli.deliver import deliver
-    from hayari.studies.closure import study_closure
 
     scenario = read_with_settings(file, settings, seed=seed)
     with resumable("closure", delivery, checkpoint) as path:

@@ -17,7 +17,7 @@ from hayari.output.document import (
     Series,
     Table,
 )
-from hayari.studies.closure_study import ClosureStudy
+from hayari.studies.closure.result import ClosureStudy
 
 _START, _LENGTH = say("Start day"), say("Days closed")
 _DELAY, _EFFICIENCY = say("Peak delay, days"), say("Efficiency")

@@ -20,9 +20,9 @@ from hayari.output.document import (
     Table,
 )
 from hayari.output.documents.simulation import HEADINGS
-from hayari.studies.points import ERROR
-from hayari.studies.sensitivity import binned, bins_for
 from hayari.studies.sweep import Sweep
+from hayari.studies.sweep.points import ERROR
+from hayari.studies.sweep.sensitivity import binned, bins_for
 
 _MOST_LINES = 6
 _MOST_LEVELS = 200

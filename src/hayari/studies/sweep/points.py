@@ -20,7 +20,7 @@ from hayari.scenario.disease import TRANSMISSION
 from hayari.scenario.overlay import leaves, split_key
 from hayari.scenario.scenario import MAIN, Scenario
 from hayari.scenario.section import check_known
-from hayari.studies.design import Columns, point_of, rows_of
+from hayari.studies.sweep.design import Columns, point_of, rows_of
 
 ALTERNATIVE = "alternative"  # the one key of a sweep that is no key of a scenario
 ERROR = "error"

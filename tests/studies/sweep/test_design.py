@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hayari.studies.design import Pieces, axes_of, grid, hypercube
+from hayari.studies.sweep.design import Pieces, axes_of, grid, hypercube
 
 
 @given(samples=st.integers(2, 300), seed=st.integers(0, 99))

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 _MOST_BINS = 30
-_POINTS_A_BIN = 25
 
 
 def binned(column: pd.Series, most: int) -> pd.Series:
@@ -20,7 +19,7 @@ def binned(column: pd.Series, most: int) -> pd.Series:
 
 
 def bins_for(points: int) -> int:
-    return int(np.clip(points // _POINTS_A_BIN, 2, _MOST_BINS))
+    return int(np.clip(round(math.sqrt(points)), 2, _MOST_BINS))
 
 
 def share_explained(values: pd.Series, outcome: pd.Series, *, is_grid: bool) -> float:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from hayari import InputError, Scenario, simulate, sweep
 from hayari.engines import dispatch
-from hayari.studies import points
+from hayari.studies.sweep import points
 
 SEIR = {"model": "SEIR", "r0": 2.0, "latent_days": 3, "infectious_days": 4}
 TOWN = {"size": 10_000, "initial": {"I": 10}}

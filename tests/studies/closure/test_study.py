@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hayari import InputError, Scenario
-from hayari.studies.closure import study_closure
+from hayari import InputError, Scenario, study_closure
 
 SIR = {"model": "SIR", "transmission_per_day": 0.4, "infectious_days": 4}
 PAPER = {"start_days": [2, 10, 40, 90], "length_days": [3, 10, 30, 50], "runs": 0}

@@ -1,4 +1,4 @@
-"""Ishigaki's study: how long does closing travel delay each place's peak, and at what cost?"""
+"""Which closures to try, and trying them."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -19,8 +19,8 @@ from hayari.messages import say
 from hayari.parallel import map_parts
 from hayari.scenario.scenario import MAIN, Scenario
 from hayari.scenario.section import check_known, fault
-from hayari.studies.closing import OPEN, Closure, Network, Runs
-from hayari.studies.closure_study import (
+from hayari.studies.closure.network import OPEN, Closure, Network, Runs
+from hayari.studies.closure.result import (
     FEW_PEOPLE,
     PAPER_LENGTHS,
     PAPER_STARTS,
