@@ -146,6 +146,7 @@ LABELLED_WEEKS = {
     "season": ("season,week,cases", ["2020/21,{w},{n}"], {"until": "2021-W26"}, 7),
     "MMWR": ("MMWR Year,MMWR Week,Cases", ["2021,{w},{n}"], {}, 6),
     "Brazilian": ("data_semana;casos", ["2021-W{w:02};{n}"], {}, 7),
+    "NNDSS": ("Reporting Area,Current MMWR Year,MMWR WEEK,Label,Current week,Previous 52 week Max,Cumulative YTD", ["OHIO,2021,{w},Mumps,{n},40,{N}", "OHIO,2021,{w},Measles,{a},40,{A}"], {"value": "Mumps"}, 6),
     "InfoDengue": ("SE,casos", ["2021{w:02},{n}"], {}, 6),
     "Taiwanese": ("確定病名,發病年份,發病週別,縣市,性別,是否為境外移入,年齡層,確定病例數", ["登革熱,2021,{w},台南市,F,否,20-24,{p}", "登革熱,2021,{w},台南市,M,是,30-34,{q}"], {}, 6),
 }  # fmt: skip

@@ -120,6 +120,19 @@ def test_negative_new_counts_are_corrections_or_marks():
     assert_array_equal(read_cases(series([9, 5, -999, 4])).counts, [9, 5, nan, 4])
 
 
+def test_a_mistyped_year_is_left_out():
+    cases = read_cases(series([5, 2, 7, 3], days=[0, 1, -3000, 3]))
+    assert_array_equal(cases.counts, [5, 2, nan, 3])
+    assert noted(cases, "starting with row 4")
+
+
+def test_a_list_of_farms_adds_up_their_animals():
+    rows = ["1,4/20,都農町,16", "2,4/21,川南町,68", "3,4/21,川南町,118", "4,4/23,川南町,64"]
+    write("\n".join(["平成22年 発生状況", "No.,発生日,市町村,頭数", *rows]))
+    assert read_cases("f.csv").counts.tolist() == [16, 186, 0, 64]
+    assert read_cases("f.csv", value="rows").counts.tolist() == [1, 2, 0, 1]
+
+
 def test_a_towering_count_is_kept_and_pointed_out():
     cases = read_cases(series([9, 5, 7, 8, 777, 6, 9, 4]))
     assert (cases.total, noted(cases, "2021-03-05 is over ten times")) == (825, True)
@@ -141,6 +154,12 @@ def test_one_bad_place_is_skipped_with_its_reason():
     places = read_places(write("day,place,new\n1,A,4\n1,B,?\n2,A,2\n2,B,?"))
     assert list(places) == ["A"]
     assert places.notes[0].startswith('B was skipped. "new" holds no counts')
+
+
+def test_a_place_spelled_in_two_ways_is_one_place_unless_both_report_on_one_day():
+    rows = "1,OSAKA.,4\n2,Osaka,2\n3,Ｏsaka ,7"
+    assert read_cases(write(f"day,place,new\n{rows}"), place="Osaka").total == 13
+    assert list(read_places(write("day,place,new\n1,Iporá,4\n1,Iporã,2"))) == ["Iporá", "Iporã"]
 
 
 def test_a_japanese_path_and_code_page():

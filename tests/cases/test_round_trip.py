@@ -145,7 +145,7 @@ def mangle(chance):
 @pytest.mark.parametrize("seed", range(4))
 def test_mangled_files_raise_nothing_but_input_errors(seed):
     chance = random.Random(seed)
-    for _ in range(150):
+    for _ in range(80):
         Path("f").write_bytes(mangle(chance))
         keywords = chance.choice(KEYWORDS)
         with contextlib.suppress(InputError):

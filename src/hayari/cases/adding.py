@@ -59,8 +59,8 @@ def add_up(records: Records, name: str, *, cumulative: bool) -> tuple[Ints, Floa
     if cumulative and opens.sum() > 1:
         sums = np.cumsum(np.bincount(slots, values - np.where(opens, 0, np.roll(values, 1))))
     else:
-        sums = np.bincount(slots, values).astype(float)
+        sums = np.bincount(slots, values)
     # A part is expected from its first report on, unless it only has rows when it has cases.
     expected = np.cumsum(np.bincount(slots[opens], minlength=len(days)))
     sparse = not cumulative and not (values == 0).any() and len(order) < 0.8 * expected.sum()
-    return days, sums, (np.bincount(slots) < expected) & (not sparse)
+    return days, sums.astype(float), (np.bincount(slots) < expected) & (not sparse)

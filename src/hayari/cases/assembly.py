@@ -121,7 +121,8 @@ def _since(cases: Cases, since: int) -> Cases:
 
 
 def _doubtful_cells(records: Records, name: str) -> list[str]:
-    column, notes = records.measures[name], []
+    column = records.measures[name]
+    notes: list[str] = []
     if len(unread := np.flatnonzero((column.kinds >= MISSING) & np.isnan(column.numbers))):
         notes.append(
             say(

@@ -59,16 +59,14 @@ def read_days(column: Column, style: Style) -> tuple[Floats, Calendar]:
     """Each row's day, or NaN, and the calendar. A week or a month stands for its last day."""
     cells = [read_stamps(text) or _from_number(text) for text in column.labels]
     stamps = [stamp for cell in cells for stamp in cell]
-    if (
-        sum(map(bool, cells)) < len(cells) / 2
-        and not np.isnan(counted := day_numbers(column)).all()
-    ):
+    undated = sum(map(bool, cells)) < len(cells) / 2
+    if undated and not np.isnan(counted := day_numbers(column)).all():
         return _counted_days(column.name, counted)
     if stamps and all(form == "week" and not numbers[0] for form, numbers in stamps):
-        weeks = np.array([cell[0].numbers[1] if cell else np.nan for cell in cells])
+        weeks = np.array([cell[0].numbers[1] if cell else np.nan for cell in cells], float)
         return _counted_days(column.name, weeks[column.ids], weekly=True)
     style = _settle(column, stamps, style)
-    first, last = np.array([_span(cell, style) for cell in cells]).T
+    first, last = np.array([_span(cell, style) for cell in cells], float).T
     if np.isnan(last).all() and any(map(lacks_year, stamps)):
         raise InputError(
             say(
@@ -78,7 +76,7 @@ def read_days(column: Column, style: Style) -> tuple[Floats, Calendar]:
             )
         )
     lengths = lengths_by_end(first, last) if (last > first).any() else {}
-    return last[column.ids], Calendar(column.name, True, lengths, _notes(stamps, style))
+    return last.take(column.ids), Calendar(column.name, True, lengths, _notes(stamps, style))
 
 
 def lengths_by_end(first: Floats, last: Floats) -> dict[int, int]:
@@ -139,6 +137,13 @@ def day_numbers(column: Column) -> Floats:
 
 
 def _counted_days(name: str, days: Floats, *, weekly: bool = False) -> tuple[Floats, Calendar]:
+    if words(name).only("year", "month"):
+        raise InputError(
+            say(
+                '"{name}" alone cannot date the counts. Choose a column of dates.',
+                name=name,
+            )
+        )
     if not weekly and not words(name).has("week"):
         return days, Calendar(name, dated=False)
     note = say("The weeks have no year, so time is counted in days: week 1 ends on day 7.")

@@ -31,7 +31,8 @@ class Clocks:
     def __init__(self, table: Table, order: str | None) -> None:
         self.table = table
         columns = [column for name, column in table.columns.items() if name != HEADING]
-        self.joined, parts = joined_dates(columns) or (None, [])
+        found = joined_dates(columns)
+        self.joined, parts = (found[0], found[1]) if found else (None, [])
         self.parts = [part.name for part in parts]
         dates = [each for each in columns if each not in parts and holds_dates(each)]
         self.dates = {each.name: each for each in [*dates, self.joined] if each}
@@ -93,7 +94,7 @@ class Clocks:
         reported = name.only("date", "day", "week", "end", "measure") or name.has("report")
         return (
             name.has("birth", "other") and not name.has("onset"),
-            np.count_nonzero(column.codes) < len(column.codes) / 2,
+            int(np.count_nonzero(column.codes)) < len(column.codes) / 2,
             head.share(DATE) > 0.5 and forms.isdisjoint(("day", "unordered")),
             column is self.joined,
             name.has("start") and not name.has("onset"),

@@ -12,7 +12,7 @@ from hayari.results import Floats, Ints
 
 def from_totals(days: Ints, totals: Floats, calendar: Calendar) -> Cases:
     """From cumulative counts. A day without one falls into the next report's period."""
-    notes = []
+    notes: list[str] = []
     if calendar.dated and ((carried := repairs.without_restarts(days, totals)) != totals).any():
         totals = carried
         notes.append(say("The cumulative count starts again each year, so the years were joined."))

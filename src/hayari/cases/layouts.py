@@ -54,12 +54,14 @@ def _stack(parts: tuple[Block, ...]) -> dict[str, Column]:
 def _fill_merged(columns: list[Column]) -> list[Column]:
     """Repeat downwards the labels that the leading columns write once for several rows."""
     first, *rest = columns
-    written = first.codes != 0
+    written, yearly = first.codes != 0, words(first.name).only("year", "month")
     if not rest or not written[0]:
         return columns
+    if written.all():
+        return [first, *_fill_merged(rest)] if yearly else columns
     starts = np.flatnonzero(written)
     spaced = len(starts) > 1 and np.diff(starts).min() > 1 and first.share(NUMBER) < 0.5
-    if spaced or words(first.name).only("year", "month"):
+    if spaced or yearly:
         return [first[starts[np.cumsum(written) - 1]], *_fill_merged(rest)]
     return columns
 

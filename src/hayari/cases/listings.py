@@ -4,7 +4,7 @@ import numpy as np
 
 from hayari.cases.ranking import Tier, is_plain, tier
 from hayari.cases.records import Records, is_serial, role
-from hayari.cases.vocabulary import words
+from hayari.cases.vocabulary import is_total, words
 
 _ONE_CASE = ("case", "case #", "case#", "case number", "patient", "caso", "fall", "症例")
 
@@ -53,9 +53,14 @@ def is_line_list(records: Records) -> bool:
 
 
 def is_tally(records: Records, name: str) -> bool:
-    """Whether rows appear only where there are cases, and mostly hold one."""
+    """Whether rows appear only where there are cases: mostly one each, or a numbered farm's."""
     numbers = records.measures[name].numbers
-    if (numbers == 1).mean() < 0.4 or (numbers == 0).mean() >= 0.01 or records.is_panel:
+    if (numbers == 0).mean() >= 0.01 or records.is_panel:
+        return False
+    if any(is_total(label) for key in records.dividers for label in key.labels[:1000]):
+        return False
+    repeats = records.count(records.dividers) < len(records.days)
+    if (numbers == 1).mean() < 0.4 and not (repeats and has_case_numbers(records)):
         return False
     # A cumulative file, too, has many ones while places report their first case.
     steps = np.diff(numbers[records.order])[np.diff(records.series[records.order]) == 0]

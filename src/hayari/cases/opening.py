@@ -43,17 +43,18 @@ def open_records(sheets: dict[str, Clocks], choices: Choices) -> Opened:
     time = clocks.choose(choices.date)
     days, calendar = clocks.read(time)
     _check_days(days, calendar)
+    days[_mistyped(days)] = np.nan
     since = _limit("--since", choices.since, calendar, clocks.style)
     until = _limit("--until", choices.until, calendar, clocks.style)
     kept = ~np.isnan(days) if until is None else days <= until
-    if not (days[kept] >= (-np.inf if since is None else since)).any():
+    if not (kept if since is None else kept & (days >= since)).any():
         raise InputError(
             say(
                 "No row is left between --since and --until. The file runs from {first} to {last}.",
                 **_span(days, calendar),
             )
         )
-    records = _records(clocks, days, calendar, kept)
+    records = _records(clocks, days, calendar, kept).respelled()
     undated = np.flatnonzero(np.isnan(days))
     if len(undated) + kept.sum() < len(days):  # those among the later rows count as later
         undated = undated[(kept.argmax() < undated) & (undated < len(days) - kept[::-1].argmax())]
@@ -93,6 +94,16 @@ def _check_days(days: Floats, calendar: Calendar) -> None:
                 **_span(days, calendar),
             )
         )
+
+
+def _mistyped(days: Floats) -> list[int]:
+    """The one row, in a file that is otherwise in order, whose year is not its neighbours'."""
+    for row in (int(np.nanargmin(days)), int(np.nanargmax(days))):
+        if 0 < row < len(days) - 1 and (np.abs(days[[row - 1, row + 1]] - days[row]) > 300).all():
+            steps = np.diff(np.delete(days, row))
+            if not ((steps < 0).any() and (steps > 0).any()):
+                return [row]
+    return []
 
 
 def _limit(flag: str, given: object, calendar: Calendar, style: Style) -> int | None:

@@ -35,7 +35,7 @@ def report_lengths(days: Ints, stated: dict[int, int], *, listed: bool) -> Ints:
     lengths = np.r_[later[:1].min(initial=step), later]
     if stated:
         lengths = np.array(list(map(stated.get, days.tolist(), lengths)))
-    return np.minimum(lengths, np.r_[lengths[0], gaps])
+    return np.asarray(np.minimum(lengths, np.r_[lengths[0], gaps]))
 
 
 def _scheduled(gaps: Ints) -> Mask:

@@ -31,7 +31,7 @@ def place_key(records: Records) -> str | None:
 
 def _rank(key: Column) -> tuple[bool, bool, bool, float]:
     coded = words(key.name).has("code") or bool(re.search("fips|iso|nuts", key.name.lower()))
-    sparse = np.count_nonzero(key.codes) < 0.7 * len(key.codes)
+    sparse = int(np.count_nonzero(key.codes)) < 0.7 * len(key.codes)
     return len(key.labels) < 2, sparse, coded, -round(np.log2(len(key.labels)), 1)
 
 

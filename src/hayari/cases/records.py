@@ -12,6 +12,7 @@ from hayari.cases.calendars import Calendar
 from hayari.cases.vocabulary import AMOUNTS, words
 from hayari.results import Ints
 from hayari.tables.cells import DATE, NUMBER, TEXT, Cells, Column, Mask, combine
+from hayari.tables.text import fold
 
 Role = Literal["measure", "part", "place", "code", "unknown"]
 _ROLES: tuple[Role, ...] = ("measure", "part", "place", "code")
@@ -51,6 +52,19 @@ class Records:
 
     def without(self, *names: str) -> Self:
         return replace(self, keys={n: key for n, key in self.keys.items() if n not in names})
+
+    def respelled(self) -> Self:
+        """With one spelling for labels such as Osaka and OSAKA, unless they ever share a day."""
+        keys = dict(self.keys)
+        for name, key in self.keys.items():
+            if role(key) == "code" or key.share(TEXT) < 0.5:
+                continue
+            first: dict[str, str] = {}
+            labels = [first.setdefault(fold(label), label) for label in key.labels]
+            if len(first) < len(labels):
+                merged = replace(key, codes=self.cells.encode(labels)[key.ids])
+                keys[name] = key if self.splits(key, [merged]) else merged
+        return replace(self, keys=keys)
 
     def slots(self, keys: Iterable[Column] = ()) -> Ints:
         """A number for each combination of the day and these keys."""

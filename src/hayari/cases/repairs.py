@@ -37,7 +37,7 @@ def _longest_rise(values: list[float]) -> list[int]:
 def placeholders(totals: Floats) -> Mask:
     """The cumulative values that cannot be meant: negative, zero after cases, or a last one that
     has lost a digit."""
-    bad = (totals < 0) | ((totals == 0) & (np.maximum.accumulate(totals) > 0))
+    bad: Mask = (totals < 0) | ((totals == 0) & (np.maximum.accumulate(totals) > 0))
     if len(totals) > 2 and totals[-1] < min(totals[-2], totals[-3]) / 4:
         bad[-1] = True
     return bad
@@ -51,7 +51,8 @@ def without_restarts(days: Ints, totals: Floats) -> Floats:
     turning = (years[1:] != years[:-1]) | ((dates - years)[1:] < np.timedelta64(10, "D"))
     # The count must stay low: a single low value is a bad cell.
     low = np.maximum(totals, np.r_[totals[1:], totals[-1]])[1:] < totals[:-1] / 2
-    return totals + np.cumsum(np.r_[0, np.where(turning & low, totals[:-1], 0)])
+    carried: Floats = np.cumsum(np.r_[0, np.where(turning & low, totals[:-1], 0)])
+    return totals + carried
 
 
 def missing_marks(counts: Floats) -> Mask:

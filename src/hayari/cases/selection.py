@@ -90,7 +90,7 @@ class Selection:
         by_onset = said.has("onset") or words(records.calendar.name).has("onset")
         cases = replace(cases, name=self.name, place=place, by_onset=by_onset)
         cases = replace(cases, rate=cases.rate or said.has("rate"))
-        return replace(cases, notes=(self._choice(), *_cautions(cases), *cases.notes))
+        return replace(cases, notes=(self._choice(place), *_cautions(cases), *cases.notes))
 
     def _keep(self, place: str | None) -> tuple[Records, str | None]:
         """A place's records, and its name as the file spells it."""
@@ -107,11 +107,14 @@ class Selection:
             return records.summing(self.key, *places), place
         raise InputError(say('"{name}" has no rows for {place}.', name=self.name, place=place))
 
-    def _choice(self) -> str:
+    def _choice(self, place: str | None) -> str:
         date = self.records.calendar.name
         if self.listed:
             return say('Each row was counted as one case, dated by "{date}".', date=date)
-        names = {"name": self.name, "date": date}
+        headless = self.recipe.column == VALUE and not self.records.labels
+        names = {"name": place if headless and place else self.name, "date": date}
+        if self.recipe.itemised:
+            return say('"{name}" was added up over the rows of each "{date}".', **names)
         if self.recipe.cumulative:
             return say('"{name}" was read as cumulative counts, dated by "{date}".', **names)
         return say('"{name}" was read as new counts, dated by "{date}".', **names)

@@ -73,7 +73,7 @@ class Cases(Result):
 
     def labels(self, days: ArrayLike) -> NDArray[Any]:
         """`label` for many days, to use as a table's column or a chart's axis."""
-        whole = np.rint(np.asarray(days)).astype(np.int64)
+        whole: Ints = np.rint(np.asarray(days)).astype(np.int64)
         return whole.astype("datetime64[D]") if self.dated else whole
 
     def head(self, periods: int) -> Self:

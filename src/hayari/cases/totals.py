@@ -67,7 +67,7 @@ def _computed_total(records: Records, name: str, measure: str) -> Records:
     sizes = np.bincount(key.ids, numbers)
     top = int(sizes.argmax())
     slots, own = records.slots(), key.ids == top
-    whole, parts = np.bincount(slots, numbers * own), np.bincount(slots, numbers * ~own)
+    whole, parts = (np.bincount(slots, numbers * rows).astype(float) for rows in (own, ~own))
     both = (np.bincount(slots, own) > 0) & (np.bincount(slots, ~own) > 0)
     second = np.delete(np.bincount(key.ids, numbers * both[slots]), top).max()
     # A place's own row has no province. Nor has a row of unknown province, but that is small.

@@ -63,7 +63,8 @@ def _entry(word: str) -> set[str]:
 
 def _split_compound(word: str) -> list[str]:
     """Split off the longest entries. In an alphabet, all must be entries: Casanare is no "cas"."""
-    alphabetic, rest, pieces = word[0] < "\u3000", word, []
+    alphabetic, rest = word[0] < "\u3000", word
+    pieces: list[str] = []
     while rest:
         ends = range(min(len(rest), _LONGEST), 2 if alphabetic else 0, -1)
         end = next((end for end in ends if rest[:end] in _entries()), 0)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -38,7 +39,7 @@ class Cells(dict[str, int]):
         super().__init__({"": 0})
         self.semicolons = semicolons
         self.texts = [""]
-        self.figures: Floats = np.empty(0)
+        self.figures = array("d")
         self._kinds = bytearray([BLANK])
 
     def __missing__(self, raw: str) -> int:
@@ -53,12 +54,24 @@ class Cells(dict[str, int]):
     def encode(self, texts: Iterable[str]) -> Codes:
         return np.fromiter(map(self.__getitem__, texts), np.int32)
 
+    def encode_numbers(self, numbers: NDArray[Any]) -> Codes:
+        """Keep numbers as figures. NaN is the empty cell."""
+        first = ~len(self.figures)
+        if numbers.dtype.kind == "i" and 0 <= numbers.min() <= numbers.max() < len(numbers):
+            self.figures.frombytes(np.arange(numbers.max() + 1.0).tobytes())  # each count once
+            return np.asarray(first - numbers.astype(np.int32))
+        self.figures.frombytes(numbers.astype(float, copy=False).tobytes())
+        return np.where(np.isfinite(numbers), first - np.arange(len(numbers), dtype=np.int32), 0)
+
     def text(self, code: int) -> str:
         return self.texts[code] if code >= 0 else number_text(self.figures[~code])
 
     def kinds(self, codes: Codes) -> NDArray[np.uint8]:
-        # Negative codes count from the end, where the figures stand.
-        return np.frombuffer(self._kinds + bytes([NUMBER]) * len(self.figures), np.uint8)[codes]
+        if codes.size > len(self.figures) + len(self.texts):
+            # Negative codes count from the end, where the figures stand.
+            return np.frombuffer(self._kinds + bytes([NUMBER]) * len(self.figures), np.uint8)[codes]
+        kinds = np.frombuffer(self._kinds, np.uint8)[codes.clip(0)]
+        return np.where(codes < 0, np.uint8(NUMBER), kinds)
 
 
 def number_text(number: float) -> str:
@@ -145,7 +158,7 @@ class Column:
     def _distinct(self) -> tuple[Ints, list[str]]:
         codes = self.codes
         if (bare := codes < 0).any():
-            ids, figures = pd.factorize(self.cells.figures[~codes[bare]])
+            ids, figures = pd.factorize(np.asarray(self.cells.figures)[~codes[bare]])
             codes = codes.copy()
             codes[bare] = self.cells.encode(map(number_text, figures))[ids]
         ids, distinct = pd.factorize(codes, size_hint=1000)
@@ -162,7 +175,7 @@ class Column:
         bare = self.codes < 0
         written = self[~bare] if bare.any() else self
         numbers = np.empty(len(bare))
-        numbers[bare] = self.cells.figures[~self.codes[bare]]
+        numbers[bare] = np.asarray(self.cells.figures)[~self.codes[bare]]
         numbers[~bare] = read_numbers(written.labels, semicolons=self.cells.semicolons)[written.ids]
         return numbers
 

@@ -16,11 +16,10 @@ import pandas as pd
 
 from hayari.errors import InputError
 from hayari.messages import say
-from hayari.results import Floats
 from hayari.tables.cells import Cells, Codes, Grid, check_area
 from hayari.tables.decoding import as_utf8
 
-_SMALL_BYTES, _HEAD_BYTES, _PIECE_BYTES = 1_000_000, 50_000, 8_000_000
+_SMALL_BYTES, _HEAD_BYTES, _PIECE_BYTES = 1_000_000, 50_000, 16_000_000
 _DOCUMENT = re.compile(r'\s*(%PDF|<!doctype|<html|<\?xml|[\[{]\s*["{\[])', re.IGNORECASE)
 _NEXT_LINE = re.compile(rb"\n([^\r\n]*)")
 _PLAIN_NUMBER = re.compile(r"(-?(0|[1-9]\d*)(\.\d+)?(e-?\d+)?)?")
@@ -95,16 +94,15 @@ def _head_grid(rows: list[list[str]], separator: str, size: int) -> Grid:
 def _with_rest(head: Grid, data: bytes, start: int, separator: str) -> Grid:
     rows, width = head.codes.shape
     sample = _sample(data, separator, width)
-    columns, figures = [[column] for column in head.codes.T], [np.empty(0)]
+    columns = [[column] for column in head.codes.T]
     while start < len(data):
         end = _row_end(data, start, _PIECE_BYTES)
         piece = memoryview(data)[start:end]
         rows += np.count_nonzero(np.frombuffer(piece, np.uint8) == ord("\n"))
         check_area(rows, width, len(data))
         for index, column in _parse(piece, separator, sample).items():
-            columns[index].append(_encode(column, head.cells, figures)[1:])
+            columns[index].append(_encode(column, head.cells)[1:])
         start = end
-    head.cells.figures = np.concatenate(figures)
     codes = np.concatenate([piece for column in columns for piece in column])
     return Grid(head.cells, codes.reshape(width, -1).T)
 
@@ -138,12 +136,9 @@ def _parse(piece: memoryview, separator: str, sample: list[set[str]]) -> pd.Data
     )
 
 
-def _encode(column: pd.Series, cells: Cells, figures: list[Floats]) -> Codes:
-    """A piece of one column as codes. Its numbers join `figures`."""
+def _encode(column: pd.Series, cells: Cells) -> Codes:
     if column.dtype.kind in "iuf":
-        start, numbers = sum(map(len, figures)), column.to_numpy(float)
-        figures.append(numbers)
-        return np.arange(~start, ~start - len(numbers), -1, np.int32) * np.isfinite(numbers)
+        return cells.encode_numbers(column.to_numpy())
     ids, texts = pd.factorize(column)  # an absent cell gets -1, the last
     codes: Codes = cells.encode([*map(str, texts.tolist()), ""]).take(ids)
     return codes

@@ -41,7 +41,8 @@ def readings(text: str) -> tuple[float, float]:
 
 def read_numbers(texts: Sequence[str], *, semicolons: bool = False) -> Floats:
     """A column's distinct cells as numbers. The column as a whole decides what "1.234" means."""
-    point, comma = np.array([readings(text) for text in texts]).reshape(-1, 2).T
+    both = np.array([readings(text) for text in texts], float).reshape(-1, 2)
+    point, comma = both[:, 0], both[:, 1]
     plain = point[point == comma]
     hundreds = (plain >= 100).any() and not (plain >= 1000).any()
     unread = np.isnan(point).sum() - np.isnan(comma).sum()
@@ -57,5 +58,5 @@ def read_numbers(texts: Sequence[str], *, semicolons: bool = False) -> Floats:
 def to_numbers(column: pd.Series) -> Floats:
     """A column of text as numbers, with NaN for each cell that holds none."""
     codes, texts = pd.factorize(column.fillna("").astype(str))
-    numbers: Floats = read_numbers(list(texts), semicolons=column.attrs.get("semicolons", False))
-    return numbers.take(codes)
+    numbers = read_numbers(list(texts), semicolons=column.attrs.get("semicolons", False))
+    return numbers[np.asarray(codes)]

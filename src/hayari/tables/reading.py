@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from hayari.tables.source import read_bytes
 from hayari.tables.text import fold
 from hayari.tables.workbooks import frame_grid, is_workbook, read_workbook
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 
 
 def read_table(path: str | Path, *, sheet: str | None = None) -> pd.DataFrame:

@@ -5,12 +5,12 @@ import unicodedata
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _FILLERS = re.compile(r"[\s_]+")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
 
 def trim(text: str) -> str:
     """A cell without stray spaces, line breaks and invisible marks."""
-    return " ".join((text if text.isascii() else text.translate(_INVISIBLE)).split())
+    return " ".join((text if text.isprintable() else text.translate(_INVISIBLE)).split())
 
 
 def narrow(text: str) -> str:
@@ -22,4 +22,4 @@ def narrow(text: str) -> str:
 
 def fold(name: str) -> str:
     """A key under which names that differ only in case, width, accents or spacing are equal."""
-    return _FILLERS.sub("", narrow(name).casefold())
+    return _FILLERS.sub("", narrow(name).casefold()).removesuffix(".")
