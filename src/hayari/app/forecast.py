@@ -66,11 +66,8 @@ class ForecastJourney(Journey):
                     self.answer.clear()
 
     def request(self) -> Request | None:
-        if (
-            self.reading.busy()
-            or self.reading.cancelled()
-            or not ((cases := self.cases()) and (file := self.file()))
-        ):
+        cases, file = self.cases(), self.file()
+        if not (cases and file) or self.reading.busy() or self.reading.cancelled():
             return None
         return Request(file, self.menus(), self.numbers(), cases, self.reports_back())
 

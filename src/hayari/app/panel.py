@@ -93,15 +93,17 @@ class Panel:
         return Group(".".join(keys), measure.name or _KINDS[measure.kind], items, "measure")
 
     def _additions(self) -> Group:
-        scenario = self.scenario
-        kinds = [
-            kind
-            for kind in _KINDS
-            if scenario.engine in HONOURED_BY.get(f'kind = "{kind}"', [scenario.engine])
-            and (kind != "reduce-travel" or scenario.population.commuters)
-        ]
         self._changes["add"] = self._new_alternative
-        return Group("kinds", "", [Button("add", _KINDS[kind], kind) for kind in kinds], "kinds")
+        buttons = [Button("add", label, kind) for kind, label in _KINDS.items() if self._can(kind)]
+        return Group("kinds", "", buttons, "kinds")
+
+    def _can(self, kind: str) -> bool:
+        scenario = self.scenario
+        if kind == "reduce-travel":
+            return bool(scenario.population.commuters)
+        if kind == "vaccinate" and (own := scenario.disease.compartments):
+            return any(each.vaccinated_to for each in own.values())
+        return scenario.engine in HONOURED_BY.get(f'kind = "{kind}"', [scenario.engine])
 
     def _new_alternative(self, kind: str) -> tuple[Keys, Any]:
         label = translate(_KINDS[kind], self.language)

@@ -33,9 +33,7 @@ class Request:
         if self.reports_back:
             document = replace(document, chart=hindsight_chart(forecast, self.cases))
         cautions = [each for each in document.sections if each.title == say("Further cautions")]
-        example = Download(
-            EXAMPLE, say("The example's case file"), lambda _: self.file.read_bytes()
-        )
+        example = Download(EXAMPLE, say("The example file"), lambda _: self.file.read_bytes())
         return Answer(
             document,
             replace(document, sections=cautions),

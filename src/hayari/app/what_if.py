@@ -24,6 +24,8 @@ _EXAMPLES = {
     "two-cities": say("Example: two cities"),
     "hospital": say("Example: hospital beds"),
     "infection-age": say("Example: restrictions and care"),
+    "town": say("Example: a town, person by person"),
+    "city-hybrid": say("Example: a large city"),
 }
 _FIT_BOXES = {
     "population": (say("Population"), ""),
