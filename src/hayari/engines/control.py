@@ -12,6 +12,8 @@ from hayari.engines.system import CONTACTS, TRAVEL, VACCINE, Flags, Now, Plan, R
 from hayari.kernels import kernel
 from hayari.results import Floats
 
+Flag = bool | np.bool_  # Numba compiles anew for a literal True or False, but not for np.bool_.
+
 lean = kernel(_nrt=False)  # for kernels that allocate nothing
 daily = kernel(_nrt=False, forceinline=True)
 
@@ -63,7 +65,7 @@ def next_change(system: System, run: Run, time: float) -> float:
 
 
 @lean
-def settle(system: System, now: Now, run: Run, time: float, state: Floats, whole: bool) -> None:
+def settle(system: System, now: Now, run: Run, time: float, state: Floats, whole: Flag) -> None:
     """Bring `now` up to date, and give the day's doses: to whole people only, if `whole`."""
     plan, period = system.plan, max(run.period[0], 0)
     changed = run.period[0] < 0
@@ -161,7 +163,7 @@ def _set_travel(system: System, in_force: Flags, now: Now) -> None:
 
 @lean
 def _vaccinate(
-    system: System, run: Run, measure: int, doses: float, state: Floats, whole: bool
+    system: System, run: Run, measure: int, doses: float, state: Floats, whole: Flag
 ) -> None:
     """Doses go evenly to everyone not yet vaccinated, since nobody knows who is still susceptible.
 

@@ -97,7 +97,7 @@ def _integrate(
         infected = _count_infected(system, state)
         changing = time == change
         if changing:
-            settle(system, now, run, time, state, False)
+            settle(system, now, run, time, state, np.bool_(False))
             change, wanted = next_change(system, run, time), min(wanted, 1.0)
         if changing or not infected:
             derivative(now, state, work.flux, work.slopes[0])

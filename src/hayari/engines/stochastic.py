@@ -77,7 +77,7 @@ def _run(
     for day in range(len(counts)):
         while time < day:
             if time == change:
-                settle(system, now, run, time, state, True)
+                settle(system, now, run, time, state, np.bool_(True))
                 change, pace = next_change(system, run, time), _pace(now, work.trial)
             end = min(day, change)
             _advance(system.infected, now, work, state, end - time, pace, most_events)
@@ -192,5 +192,5 @@ def _pace(now: Now, leaving: Floats) -> float:
     for flow, cell in np.ndindex(now.rates.shape):
         force = contacts * strongest if flow < now.infections else 1.0
         leaving[now.source[flow], cell] += force * now.rates[flow, cell]
-        pace = max(pace, leaving[now.source[flow], cell])
+        pace = max(pace, float(leaving[now.source[flow], cell]))
     return pace

@@ -67,7 +67,7 @@ class Variant:
     @cached_property
     def infected_at_end(self) -> Floats:
         names = self.scenario.course.graph.infected
-        return self.trajectory.total(names)[:, -1].sum(axis=1)
+        return np.asarray(self.trajectory.total(names)[:, -1].sum(axis=1))
 
     @cached_property
     def died_out(self) -> Flags | None:
