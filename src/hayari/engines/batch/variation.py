@@ -167,5 +167,5 @@ def _measures(scenario: Scenario, columns: Mapping[Keys, Floats], count: int) ->
     }
     for (measure, *_, name), column in columns.items():
         field, index = _IN_PLAN[name]
-        arrays[field][:, int(measure)][:, *index] = 1 - column if name == "by" else column
+        arrays[field][:, int(measure)].T[index] = 1 - column if name == "by" else column
     return arrays
