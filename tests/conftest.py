@@ -60,6 +60,7 @@ def hayari_command(capsys):
     from hayari.cli import main
 
     def run(*arguments):
+        capsys.readouterr()
         with pytest.raises(SystemExit) as stopped:
             main([str(argument) for argument in arguments])
         return stopped.value.code or 0, *capsys.readouterr()

@@ -174,7 +174,7 @@ def _level(level: Level, language: Language) -> Json:
     return {
         **{"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level.y, "y1": level.y},
         "line": {"color": _colour(None), "width": 1, "dash": "dash"},
-        "label": label | {"textposition": "end", "yanchor": "bottom"},
+        "label": label | {"textposition": "end", "yanchor": "top"},
     }
 
 
