@@ -14,7 +14,6 @@ SCENARIOS = {
     for name, path in example_paths().items()
     if path.suffix == ".toml"
 }
-SCENARIOS["town"] = SCENARIOS["act-early"].with_values({"engine": "agents"})
 
 
 def of_kind(kind, controls):
@@ -65,6 +64,21 @@ def test_an_alternative_s_sliders_leave_the_measures_that_it_inherits():
     assert values(scenario)["alternatives.more.more_measures.by"] == 20
     changed = Panel(scenario, 0, "en").changed("alternatives.more.more_measures.by", "45")
     assert [each.by for each in changed.variants()["more"].measures] == [0.1, 0.45]
+
+
+@pytest.mark.parametrize(
+    ("key", "entry", "reason"),
+    [
+        ("to_day", "19", "before it starts"),
+        ("from_day", "201", "before it starts"),
+        ("by", "101", "100%"),
+    ],
+)
+def test_a_slider_s_faults_are_put_in_the_page_s_words(key, entry, reason):
+    with pytest.raises(InputError, match=reason):
+        Panel(SCENARIOS["act-early"], 0, "en").changed(
+            f"alternatives.early.measures.0.{key}", entry
+        )
 
 
 @given(st.integers(0, 10**12))

@@ -1,15 +1,17 @@
 """The sliders that a scenario offers: which keys, under what words, and over what range."""
 
 import datetime as dt
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from hayari.app.controls import Slider
 from hayari.app.entries import number
+from hayari.errors import InputError
 from hayari.messages import say
 from hayari.scenario.disease import ISHIGURO
-from hayari.scenario.measures import Measure
+from hayari.scenario.measures import Measure, Trigger
 from hayari.scenario.overlay import Keys
 from hayari.scenario.scenario import Scenario
 
@@ -40,6 +42,7 @@ _DISEASE = {
     "symptomatic_share": _share(say("Infected who fall ill (%)")),
     "fatal_share_of_symptomatic": _share(say("Ill who die (%)")),
 }
+_WATCHED = {"infectious": say("People infectious"), "new_infections": say("New infections a day")}
 _FOUND = _share(say("Cases found (%)"))
 _DELAY = _Scale(say("Days until found"), 0, 10, 0.5)
 _MEASURES = {
@@ -64,6 +67,7 @@ class Dial:
     value: float
     scale: _Scale
     hint: str = ""
+    days: tuple[float, float] = (-math.inf, math.inf)  # between which a measure's day must lie
 
     @property
     def name(self) -> str:
@@ -76,7 +80,13 @@ class Dial:
         return Slider(self.name, scale.label, shown, reach, self.hint)
 
     def change(self, entry: str) -> tuple[Keys, float]:
-        return self.keys, round(number(entry) / 100, 12) if self.scale.percent else number(entry)
+        """The scenario checks the rest. It would put these two faults in a file's terms."""
+        value = number(entry)
+        if self.scale.percent and value > 100:
+            raise InputError(say("This cannot be more than 100%."))
+        if not self.days[0] <= value <= self.days[1]:
+            raise InputError(say("A measure cannot end before it starts."))
+        return self.keys, round(value / 100, 12) if self.scale.percent else value
 
 
 def disease_dials(scenario: Scenario, above: Keys = ()) -> Iterator[Dial]:
@@ -114,19 +124,10 @@ def measure_dials(scenario: Scenario, measure: Measure, keys: Keys) -> Iterator[
     doses = _Scale(say("Doses a day"), 0, most, _step(most))
     for key, scale in {"doses_per_day": doses, **_MEASURES[measure.kind]}.items():
         yield from _dial((*keys, key), getattr(measure, key, None), scale)
-    if trigger := measure.trigger:
-        labels = {
-            "above": say("Starts when {name} is above", name=trigger.watch),
-            "lift_below": say("Ends when {name} is below", name=trigger.watch),
-        }
-        most = 2 * 10 ** len(f"{trigger.above:.0f}")
-        for key, label in labels.items():
-            scale = _Scale(label, 0, most, _step(most))
-            yield from _dial((*keys, "trigger", key), getattr(trigger, key), scale)
+    if measure.trigger:
+        yield from _trigger_dials(measure.trigger, (*keys, "trigger"))
     else:
-        begin, end = scenario.window(measure)
-        yield _day_dial(scenario, (*keys, "from_day"), begin, say("Starts on day"))
-        yield _day_dial(scenario, (*keys, "to_day"), min(end, scenario.days), say("Ends on day"))
+        yield from _day_dials(scenario, measure, keys)
 
 
 def own_measures(own: Mapping[str, Any], variant: Scenario, above: Keys) -> dict[Keys, Measure]:
@@ -148,9 +149,23 @@ def _dial(keys: Keys, value: Any, scale: _Scale) -> Iterator[Dial]:
         yield Dial(keys, value, scale)
 
 
-def _day_dial(scenario: Scenario, keys: Keys, day: float, label: str) -> Dial:
-    date = 0 <= day <= scenario.days and scenario.start and scenario.start + dt.timedelta(day)
-    return Dial(keys, day, _Scale(label, 0, scenario.days, 1), str(date or ""))
+def _trigger_dials(trigger: Trigger, keys: Keys) -> Iterator[Dial]:
+    counted = _WATCHED.get(trigger.watch) or say("People in {name}", name=trigger.watch)
+    most = 2 * 10 ** len(f"{trigger.above:.0f}")
+    for key, label in {"above": say("Starts above"), "lift_below": say("Ends below")}.items():
+        if (count := getattr(trigger, key)) is not None:
+            yield Dial((*keys, key), count, _Scale(label, 0, most, _step(most)), counted)
+
+
+def _day_dials(scenario: Scenario, measure: Measure, keys: Keys) -> Iterator[Dial]:
+    begin, end = scenario.window(measure)
+    for key, label, day, within in (
+        ("from_day", say("Starts on day"), begin, (-math.inf, end)),
+        ("to_day", say("Ends on day"), min(end, scenario.days), (begin, math.inf)),
+    ):
+        start = scenario.start if 0 <= day <= scenario.days else None
+        date = str(start + dt.timedelta(day)) if start else ""
+        yield Dial((*keys, key), day, _Scale(label, 0, scenario.days, 1), date, within)
 
 
 def _step(most: int) -> int:

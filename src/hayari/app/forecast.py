@@ -38,6 +38,7 @@ _BOXES = {
 _WEEKS, _UNTIL = say("Weeks to forecast"), say("Last day of data")
 _LABELS = reading.LABELS | {name: box[0] for name, box in _BOXES.items()}
 _LABELS |= {"weeks": _WEEKS, "until": _UNTIL}
+_FLAG = "--({})(?![a-z-])".format("|".join(_LABELS).replace("_", "-"))
 
 
 class ForecastJourney(Journey):
@@ -123,11 +124,12 @@ class ForecastJourney(Journey):
         """The library's messages name flags and paths; the page has controls and a file."""
 
         def label(flag: re.Match[str]) -> str:
-            name = _LABELS.get(flag[1].replace("-", "_"))
-            return html.escape(worded(say("“{label}”", label=name), language)) if name else flag[0]
+            name = _LABELS[flag[1].replace("-", "_")]
+            return html.escape(worded(say("“{label}”", label=name), language))
 
         markup = markup.replace(html.escape(self._folder.name + os.sep), "")
-        return re.sub(r"--([a-z]+(?:-[a-z]+)*)", label, markup)
+        markup = re.sub(rf" ?[(（]{_FLAG}[)）]", "", markup)  # an aside, after the plain words
+        return re.sub(_FLAG, label, markup)
 
     def _question(self) -> Ambiguous | None:
         contents = self.reading.result()
@@ -135,13 +137,14 @@ class ForecastJourney(Journey):
 
     def _assumptions(self) -> list[Control]:
         numbers = self.numbers()
-        boxes = [
+        population, *others = [
             Box(name, label, f"{numbers[name]:,}" if name in numbers else "", hint)
             for name, (label, hint) in _BOXES.items()
         ]
         weeks = Slider("weeks", _WEEKS, numbers.get("weeks", 4), (1, 12, 1))
+        more = Group("more", say("Generation time, and more"), others, "folded")
         return [
-            Group("known", say("What you know (optional)"), [*boxes, weeks]),
+            Group("known", say("What you know (optional)"), [population, weeks, more]),
             Group("onward", "", [Button("to-fit", say("Try measures on this outbreak"))], "onward"),
         ]
 

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 from shiny import Session, reactive
 
@@ -39,7 +40,7 @@ class Visit:
     def begin(self) -> None:
         self._show("header", lambda: self._html(self._header()))
         self._show("controls", lambda: self._html(self.journey.controls()))
-        self._show("status", lambda: self._in_page_terms(self._html([*self._status()])))
+        self._show("status", lambda: self._in_page_terms(self._html(self._status())))
         self._show("result", self._result)
         self._show("keep", lambda: self._html(self._keep()))
         entry = self.session.input.entry
@@ -99,8 +100,10 @@ class Visit:
         except Exception as error:
             self._refuse(name, Refusal(entry, explained(error)))
         else:
-            if name in (refused := journey.refused()):
-                journey.refused.set({key: each for key, each in refused.items() if key != name})
+            # A refused file is not there to be mended, so any next step dismisses it.
+            refused = journey.refused()
+            if mended := refused.keys() & {name, "file"}:
+                journey.refused.set({key: refused[key] for key in refused.keys() - mended})
 
     def _refuse(self, name: str, refusal: Refusal) -> None:
         self.journey.refused.set({**self.journey.refused(), name: refusal})
@@ -141,19 +144,27 @@ class Visit:
             Text(stopped, "stopped"),
         ]
 
-    def _status(self) -> Iterator[Control]:
+    def _status(self) -> list[Control]:
         journey = self.journey
-        yield from journey.introduction()
-        if journey.refused() and journey.answer.result():
-            yield Text(say("An entry marked ⚠ was not used, so this result leaves it out."), "note")
-        for task in (*journey.tasks, self.saving):
-            if progress := task.progress():
-                yield Group("working", "", [progress, Button("cancel", say("Cancel"))], "working")
-            elif task.cancelled():
-                text = Text(say("Cancelled. Nothing here reflects your last change."))
-                yield Group("working", "", [text, Button("resume", say("Run again"))], "working")
-            elif task.problem():
-                yield Text(task.problem(), "problem")
+        problems = [task.problem() for task in self._tasks() if not task.progress()]
+        outdated = [*self._why_outdated()]
+        return [
+            *journey.introduction(),
+            *(Text(problem, "problem") for problem in problems if problem),
+            *([Group("outdated", "", outdated, "outdated")] if outdated else []),
+        ]
+
+    def _why_outdated(self) -> Iterator[Control]:
+        if progress := next(filter(None, (task.progress() for task in self._tasks())), None):
+            yield from (progress, Button("cancel", say("Cancel")))
+        elif any(task.cancelled() for task in self._tasks()):
+            yield Text(say("Cancelled. Nothing here reflects your last change."))
+            yield Button("resume", say("Run again"))
+        elif self.journey.refused() and self.journey.answer.result():
+            yield Text(say("An entry marked ⚠ was not used, so this result leaves it out."))
+
+    def _tasks(self) -> list[Background[Any]]:
+        return [*self.journey.tasks, self.saving]
 
     def _result(self) -> str:
         if not (answer := self.journey.answer.result()):

@@ -51,6 +51,8 @@ class WhatIfJourney(Journey):
         @reactive.event(self.fitting.result)
         def take_fit() -> None:
             if plan := self.fitting.result():
+                self.draft.set(None)
+                self.refused.set({})
                 self._follow(plan)
 
     def plan(self) -> Plan | None:
@@ -87,7 +89,7 @@ class WhatIfJourney(Journey):
         start, plan, panel = self.start(), self.plan(), self.panel()
         own = {"own": name} if (name := self.own()[0]) else {}
         starts = {**_EXAMPLES, "fit": say("A fit to my case file"), **own}
-        changed = plan and start != "fit" and plan.text != self._original()
+        changed = plan and start != "fit" and (self.draft() or plan.text) != self._original()
         return [
             Menu("start", say("Start from"), start, starts),
             *([self._fit_form()] if start == "fit" else []),

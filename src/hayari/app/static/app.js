@@ -111,6 +111,9 @@
   });
   document.addEventListener("click", ({ target }) => {
     if (target.matches("button[name]")) send(target.name, target.value);
+    if (target.matches("button:is([name=tab], [name=to-fit], [name=example])")) {
+      for (const pane of document.querySelectorAll("html, #controls, .output")) pane.scrollTop = 0;
+    }
   });
   // A file dropped anywhere is taken, since the browser would otherwise leave the page to show it.
   document.addEventListener("dragover", (event) => event.preventDefault());
