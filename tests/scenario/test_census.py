@@ -17,9 +17,17 @@ def groups(**tables):
     return scenario(SIR, {key: f"{key}.csv" for key in tables} | {"initial": {"I": 1}}).groups
 
 
+def by_setting(**contacts):
+    rows = [
+        f"{name},{pair[:-2]},{each}\n" for name, each in contacts.items() for pair in PAIRS.split()
+    ]
+    return "setting,from,to,contacts\n" + "".join(rows)
+
+
 @pytest.mark.parametrize(
     "text",
     [
+        "from,to,n\nＢ,a,4\nB,A,6\n",
         "origin,destination,commuters\nB,A,10\nB,B,90\n",
         "workplace,residence,n\nA,B,10\n",
         "常住地,従業地,人数\nB,A,10\nB,総数,10\n",
@@ -44,9 +52,16 @@ def test_contacts_are_taken_by_their_labels(text):
 
 
 def test_totals_are_not_counted_twice():
-    rows = [f"{setting},{row}\n" for setting in ("all", "home", "work") for row in PAIRS.split()]
-    found = groups(ages=f"{AGES}Total,100\n", contacts="setting,from,to,contacts\n" + "".join(rows))
+    found = groups(ages=f"{AGES}Total,100\n", contacts=by_setting(all=3, home=1, work=2))
     assert (found.settings, found.people.sum()) == (("home", "work"), 100)
+
+
+def test_contacts_in_no_named_setting_are_kept():
+    found = groups(ages=AGES, contacts=by_setting(all_locations=3, school=1))
+    assert dict(zip(found.settings, found.contacts[:, 0, 0], strict=True)) == {
+        "school": 1,
+        "rest": 2,
+    }
 
 
 def test_places_take_the_names_that_the_commuters_use():
@@ -72,7 +87,11 @@ def test_each_place_can_have_its_own_ages():
             "row 3: B has 101 commuters",
         ),
         ({"places": PLACES, "commuters": "from,to,n\nA,B,1\nB,AA,1\n"}, 'row 3: "AA" .* mean "A"'),
-        ({"ages": f"{AGES}baby,5\n", "contacts": f"from,to,n\n{PAIRS}"}, 'no row for "baby"'),
+        (
+            {"ages": f"{AGES}baby,5\n", "contacts": f"from,to,n\n{PAIRS}"},
+            'no row for "young / baby"',
+        ),
+        ({"ages": AGES, "contacts": by_setting(all=1, home=1, work=1)}, 'more than "all"'),
         (
             {"ages": AGES, "contacts": "from,to,n\nyoung,young,1\nyoung,old,1\nold,old,1\n"},
             'no row for "old / young"',

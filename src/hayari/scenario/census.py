@@ -13,6 +13,7 @@ from hayari.messages import say
 from hayari.results import Floats, Ints
 from hayari.scenario.section import fault
 from hayari.tables.numbers import to_numbers
+from hayari.tables.text import fold
 
 # What headings say, once lower-cased.
 _PEOPLE = r"pop|people|persons|residents|size|total|count$|人口|総数|人数"
@@ -25,7 +26,7 @@ _SETTING = r"setting|location|layer|場"
 _ONESELF = r"from|part|ego|本人|回答者"
 _OTHER = r"(?<![a-z])to(?![a-z])|cont|cnt|alter|相手"
 _CONTACTS = r"per.?day|contacts|mean|rate|回数|接触"
-_TOTAL = r"(?i)all|total|all ages|grand total|全国|全体|総数|合計|計"
+TOTAL = r"(?i)all(.(ages|locations|settings))?|overall|(grand )?total|全国|全体|総数|合計|計"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,9 @@ class Entries:
         """Each entry's label as a position among the known ones."""
         codes, names = self._factors[column]
         index = {name: position for position, name in enumerate(known)}
+        if strangers := [name for name in names if name not in index]:
+            alike = {fold(name): position for name, position in index.items()}
+            index |= {name: alike[fold(name)] for name in strangers if fold(name) in alike}
         for code, name in enumerate(names):
             if name not in index:
                 problem = say('"{name}" is not known. {hint}', name=name, hint=suggest(name, known))
@@ -58,7 +62,7 @@ class Entries:
 
     def without_totals(self, column: str) -> "Entries":
         """Leave out rows such as "all", which would count the others twice."""
-        parts = ~self.labels[column].str.fullmatch(_TOTAL).to_numpy()
+        parts = ~self.labels[column].str.fullmatch(TOTAL).to_numpy()
         if not parts.any():
             return self
         return Entries(self.source, self.labels[parts], self.numbers[parts], self.in_file)
@@ -124,10 +128,8 @@ def parse_contacts(table: pd.DataFrame, path: str) -> Entries:
     setting = _headed(table.columns.drop(number), _SETTING)
     ages = table.drop(columns=[number, setting] if setting else number)
     age, other = _two_ends(ages, path, _ONESELF, _OTHER)
-    if setting is None:
-        return _entries(table, path, number, age=age, other=other).checked()
-    entries = _entries(table, path, number, setting=setting, age=age, other=other)
-    return entries.without_totals("setting").checked()
+    named = {"setting": setting} if setting else {}
+    return _entries(table, path, number, **named, age=age, other=other).checked()
 
 
 def _entries(table: pd.DataFrame, path: str, number: str, **columns: str) -> Entries:

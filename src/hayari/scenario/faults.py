@@ -51,6 +51,8 @@ def _problem(error: ErrorDetails) -> str:
         case ["less", "than", *_]:
             most = limits.get("le", limits.get("lt"))
             return say("{value} is too large. The limit is {most:,.15g}.", value=shown, most=most)
+        case ["literal", "error"] if error["loc"] == ("format",):
+            return say("This version of hayari reads format = 1 only.")
         case ["literal", "error"]:
             return _not_among(str(value), limits["expected"])
         case ["union", "tag", "invalid"]:

@@ -1,5 +1,6 @@
 """A population as arrays: people by place and age, their commutes and their contacts."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -127,9 +128,21 @@ def _contacts(
             matrices |= _matrices(sources.parsed(census.parse_contacts, each), setting, ages)
         else:
             matrices[setting] = _matrix(each, f"population.contacts.{setting}".rstrip("."), ages)
-    if len(matrices) > 1:
-        matrices.pop("all", None)
+    matrices = _without_total(matrices)
     return tuple(matrices), np.array(list(matrices.values()))
+
+
+def _without_total(matrices: dict[str, Floats]) -> dict[str, Floats]:
+    """A setting such as "all" is the others' total. What they leave of it becomes "rest"."""
+    parts = {name: each for name, each in matrices.items() if not re.fullmatch(census.TOTAL, name)}
+    if len(parts) in (0, len(matrices)):
+        return matrices
+    name = next(name for name in matrices if name not in parts)
+    rest, rounding = matrices[name] - sum(parts.values()), 0.01 * matrices[name].max()
+    if rest.min() < -rounding:
+        problem = say('The settings add up to more than "{name}". Check their names.', name=name)
+        raise fault("population.contacts", problem)
+    return parts | ({"rest": parts.get("rest", 0) + rest.clip(0)} if rest.max() > rounding else {})
 
 
 def _matrix(rows: Matrix, key: str, ages: tuple[str, ...]) -> Floats:
@@ -145,9 +158,6 @@ def _matrices(entries: Entries, setting: str, ages: tuple[str, ...]) -> dict[str
     found = np.full((len(settings), len(ages), len(ages)), np.nan)
     layer = entries.positions("setting", settings) if named else 0
     found[layer, entries.positions("age", ages), entries.positions("other", ages)] = entries.numbers
-    for age in ages:
-        if age not in entries.names("age"):
-            raise _no_row(entries.source, age)
     # A setting may leave out its zeros, but a pair in no setting is more likely a lost row.
     for own, other in np.argwhere(np.isnan(found).all(axis=0)):
         raise _no_row(entries.source, ages[own], ages[other])
@@ -175,9 +185,10 @@ def _commuting(entries: Entries | None, places: tuple[str, ...], residents: Floa
                 residents=residents[place],
             ),
         )
-    links = np.flatnonzero(people)
-    links = links[np.argsort(work[links].astype(np.min_scalar_type(len(places))), kind="stable")]
-    return Commuting(home[links], work[links], people[links] / residents[home[links]])
+    # Sorts the links, and merges those whose names were only spelt differently.
+    pairs, link = np.unique((work * len(places) + home)[people > 0], return_inverse=True)
+    work, home = np.divmod(pairs, len(places))
+    return Commuting(home, work, np.bincount(link, people[people > 0]) / residents[home])
 
 
 def _initial(

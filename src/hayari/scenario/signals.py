@@ -18,6 +18,8 @@ def parse_signal(
     table: pd.DataFrame, path: str, column: str, start: dt.date | None
 ) -> tuple[Floats, Floats]:
     """Days since the start, rising, and the value from each on. An empty cell changes nothing."""
+    if column not in table:
+        column = {fold(name): name for name in table.columns}.get(fold(column), column)
     check_known(path, [column], table.columns)
     rows = table[table[column] != ""]
     days, values = _days(rows.drop(columns=column), path, start), to_numbers(rows[column])
