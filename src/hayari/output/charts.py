@@ -14,7 +14,7 @@ from hayari.results import Result, plain
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; lines differ in dash too.
 _COLOURS = ("0,114,178", "213,94,0", "0,158,115", "204,121,167", "230,159,0", "86,180,233", "0,0,0")
-_DASHES = ("solid", "longdash", "dashdot", "dash", "longdashdot")
+_DASHES = ("solid", "8px,3px", "8px,3px,2px,3px", "4px,3px", "13px,3px")
 _GREY = "110,118,126"
 _FONT = 'system-ui, "Yu Gothic UI", Meiryo, "Hiragino Sans", "Noto Sans CJK JP", sans-serif'
 _DATE_TICKS = {"en": "%-d %b\n%Y", "ja": "%-m月%-d日\n%Y年"}

@@ -23,7 +23,7 @@ def inputs(cases: Cases) -> list[Path]:
 
 
 def time_title(cases: Cases) -> str:
-    return "" if cases.dated else say("Day")
+    return say("Date") if cases.dated else say("Day")
 
 
 def days_per_bar(cases: Cases) -> int:
