@@ -137,6 +137,18 @@ def test_weekly_batches_forecast_as_daily_reports_do(days):
     assert forecast(series(batched)).weeks_ahead[0, MEDIAN] == pytest.approx(700, rel=0.2)
 
 
+def test_a_backlog_is_not_forecast_to_go_on_and_the_user_is_told():
+    result = forecast(series([*np.random.default_rng(0).poisson(50, 40), 2000]))
+    assert result.weeks_ahead[0, MEDIAN] < 1000 and "backlog" in result.notes[0]
+
+
+def test_steady_growth_is_forecast_to_go_on_next_week():
+    counts = np.rint(5 * 1.1 ** np.arange(47))
+    next_week = forecast(series(counts[:40])).weeks_ahead[0]
+    assert next_week[MEDIAN] > 1.35 * counts[33:40].sum()
+    assert covers(next_week, counts[40:].sum(), 90)
+
+
 def test_missing_weeks_are_not_a_fall():
     result = forecast(series([500, 510, 490, 505, 495, np.nan, np.nan, 500], 7))
     assert result.weeks_ahead[0, MEDIAN] == pytest.approx(500, rel=0.1)
@@ -164,6 +176,7 @@ def test_incomplete_last_days_do_not_forecast_a_collapse():
         (series(np.random.default_rng(0).poisson(40, 200)), "endemic"),
         (series(np.rint(3 * 1.2 ** np.arange(16))), "early"),
         (series([1, 0, 0, 2, 0, 1, 1]), "few cases"),
+        (series([900, 4000, 9000, 5000, 2500, 1300, 900, 900, 1150, 1400], 7), "rising again"),
     ],
 )
 def test_where_a_final_size_means_little_that_is_said_first(cases, words):

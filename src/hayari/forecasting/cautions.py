@@ -6,7 +6,9 @@ import numpy as np
 
 from hayari.forecasting.history import History
 from hayari.forecasting.outlook import Outlook
-from hayari.forecasting.scoring import interval
+from hayari.forecasting.scoring import MEDIAN, interval
+from hayari.forecasting.sentences import PROBABLE
+from hayari.forecasting.waves import smoothed
 from hayari.messages import say
 
 _FEW_CASES = 20
@@ -26,7 +28,12 @@ def cautions_about(outlook: Outlook, population: float | None) -> Iterator[str]:
         )
     elif history.wave_total < _FEW_CASES:
         yield say("This wave has very few cases so far, so its final size means little.")
-    elif outlook.peak_passed < 0.5 and high > _WIDE_RATIO * low:
+    elif outlook.peak_passed >= 0.5 and _rising(outlook):
+        yield say(
+            "Cases are rising again and a new wave may be starting, so a final size means little: "
+            "rely on the weeks ahead."
+        )
+    elif 1 - outlook.peak_passed >= PROBABLE and high > _WIDE_RATIO * low:
         yield say(
             "It is early in this wave, so a final size means little: it depends on what people "
             "do next."
@@ -52,11 +59,25 @@ def notes_about(outlook: Outlook) -> Iterator[str]:
         )
     if np.isnan(cases.counts[cases.ends >= history.wave_start]).any():
         yield say("For the trend, missing counts were interpolated. No total includes them.")
+    if backlogs := [day for day in history.backlogs if day >= history.wave_start]:
+        yield say(
+            "The spike on {days} was taken for a backlog of earlier cases. If those cases were "
+            "new, the forecast is too low.",
+            days=[cases.label(day) for day in backlogs[-3:]],
+        )
     if history.spacing_days > 10:
         yield say(
             "Reports are about {days:.0f} days apart, so the weeks ahead are rough.",
             days=history.spacing_days,
         )
+
+
+def _rising(outlook: Outlook) -> bool:
+    """Whether the last two weeks and the next four are both above the low since the peak."""
+    history = outlook.history
+    low = smoothed(history.weeks)[-((history.end - history.peak[0]) // 7 + 1) :].min()
+    coming = outlook.weeks_ahead[:4, MEDIAN].mean() / history.unit
+    return bool(np.sqrt(min(history.weeks[-2:].mean(), coming)) > np.sqrt(1.1 * low) + 1)
 
 
 def _steady_weeks(history: History) -> int:

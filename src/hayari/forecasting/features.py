@@ -114,22 +114,24 @@ def _level(history: History) -> Features:
 
 
 def _season(history: History) -> Features:
-    """What happened next at this time in earlier years, and how alike those years were."""
+    """What happened next at this time in earlier years, discounted unless the years were alike."""
     weeks = np.log1p(history.weeks[-(_SEASONS_USED + 1) * _YEAR :])
     then = np.arange(len(weeks) - 1 - _YEAR, 0, -_YEAR)[:_SEASONS_USED]
-    path = np.zeros(10)  # from a week before to eight weeks after
-    above = likeness = 0.0
+    path = np.full(10, weeks[-1])  # from a week before to eight weeks after
+    likeness = gap = 0.0
     if len(then):
         path = weeks[then[:, None] + np.arange(-1, 9)].mean(axis=0)
-        above = weeks[-1] - path[1]
         change = weeks[3:] - weeks[:-3]
-        likeness = _agreement(change[_YEAR:], change[:-_YEAR])
+        likeness = max(_agreement(change[_YEAR:], change[:-_YEAR]), 0)
+        gap = log(np.abs(weeks[_YEAR:] - weeks[:-_YEAR])[-_YEAR:].mean() + 0.1)
+    ahead = likeness * (path - path[1])
     return {
         "seasons_known": log1p(len(then)),
         "season_likeness": likeness,
-        "above_season": above,
-        "season_last_week": path[1] - path[0],
-        **{f"season_next_{week}": path[1 + week] - path[1] for week in (1, 2, 4, 8)},
+        "season_gap": gap,
+        "above_season": likeness * (weeks[-1] - path[1]),
+        "season_last_week": -ahead[0],
+        **{f"season_next_{week}": ahead[1 + week] for week in (1, 2, 4, 8)},
     }
 
 

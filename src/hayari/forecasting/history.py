@@ -1,7 +1,7 @@
 """`History`: any series, however it was reported, as cases on each day up to the last trusted."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ class History:
     spacing_days: float = 7.0  # between recent reports
     earlier: float = 0.0  # cases before the first day, which a cumulative file includes
     unit: float = 1.0  # what one case is in the file's own numbers
+    backlogs: tuple[int, ...] = ()  # days whose spike was taken for late reports
 
     @property
     def daily(self) -> bool:
@@ -89,9 +90,11 @@ def history_of(cases: Cases) -> History:
     known = ~np.isnan(rates)
     by_day = np.repeat(np.interp(ends, ends[known], rates[known]), lengths)
     spacing = float(np.median(lengths[-15:]))
-    if spacing == 1:
-        by_day = _without_backlogs(_without_batches(by_day))
-    return History(by_day, int(ends[-1]), spacing, skip * float(cases.counts[0]) / unit, unit)
+    history = History(by_day, int(ends[-1]), spacing, skip * float(cases.counts[0]) / unit, unit)
+    if not history.daily:
+        return history
+    by_day, days_ago = _without_backlogs(_without_batches(by_day))
+    return replace(history, by_day=by_day, backlogs=tuple(history.end - ago for ago in days_ago))
 
 
 def _without_batches(by_day: Floats) -> Floats:
@@ -105,15 +108,19 @@ def _without_batches(by_day: Floats) -> Floats:
     return levelled
 
 
-def _without_backlogs(by_day: Floats) -> Floats:
-    """Move a one-day spike's excess to the eight weeks before it, in proportion to their cases."""
+def _without_backlogs(by_day: Floats) -> tuple[Floats, list[int]]:
+    """Move a one-day spike's excess to the eight weeks before it, in proportion to their cases.
+
+    Also gives how many days before the end each spike was.
+    """
     around = sliding_window_view(np.pad(by_day, 8), 17)
     next_highest = np.maximum(around[:, :8].max(axis=1), around[:, 9:].max(axis=1))
-    levelled = by_day.copy()
+    levelled, days_ago = by_day.copy(), []
     for day in np.flatnonzero(by_day > 3 * next_highest + 20):
         before = levelled[max(day - 56, 0) : day + 1]
         if day >= 7 and before[:-1].any():
             total = before.sum()
             before[-1] = next_highest[day]
             before *= total / before.sum()
-    return levelled
+            days_ago.append(len(by_day) - 1 - int(day))
+    return levelled, days_ago

@@ -57,7 +57,8 @@ class Forecasts(Result, Mapping[str, Forecast]):
         if cautioned := sum(bool(forecast.cautions) for forecast in self.values()):
             lines.append(
                 say(
-                    "In {places:place|places} the final size means little: rely on the weeks ahead.",
+                    "In {places:place|places} the final size means little: "
+                    "rely on the weeks ahead.",
                     places=cautioned,
                 )
             )
