@@ -133,8 +133,10 @@ def _course(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
     )
     peak, day = _size(variant, "peak_infectious"), _count(round(figures["peak_day"], 1))
     if date := variant.date(figures["peak_day"]):
-        day = say("{day} ({date})", day=day, date=str(date))
-    yield say("The number infectious peaks at {peak} on day {day}.", peak=peak, day=day)
+        values = {"peak": peak, "day": day, "date": str(date)}
+        yield say("The number infectious peaks at {peak} on day {day} ({date}).", **values)
+    else:
+        yield say("The number infectious peaks at {peak} on day {day}.", peak=peak, day=day)
     if "deaths" in figures:
         yield say("Deaths: {deaths}.", deaths=_size(variant, "deaths"))
 

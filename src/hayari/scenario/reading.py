@@ -22,7 +22,7 @@ def read_scenario(path: str | Path) -> Scenario:
         raise InputError(say("Expected a file's path, but got a {kind}.", kind=type(path).__name__))
     file = Path(path).absolute()
     with blamed_on(path):
-        return _parse(read_bytes(path), Sources(file.parent, file))
+        return _parse(read_bytes(path), Sources(str(file.parent), str(file)))
 
 
 def parse_scenario(content: str | bytes) -> Scenario:

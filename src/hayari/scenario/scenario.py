@@ -66,7 +66,7 @@ class Scenario(Section):
             super().__init__(**keys)
         except ValidationError as error:
             raise explain(error, keys) from None
-        self._sources = sources or Sources(Path.cwd())
+        self._sources = sources or Sources(str(Path.cwd()))
         check_engine(self)
         self._groups = groups_of(self.population, self._sources)
         self._course = course_of(self)

@@ -22,8 +22,9 @@ PATH_KEYS = ("places", "commuters", "ages", "contacts", "table")
 class Sources:
     """Shared by a scenario and all that are derived from it. With no folder, no file is read."""
 
-    folder: Path | None
-    file: Path | None = None  # the scenario's own
+    # Text, since a Windows path cannot be unpickled on a Linux worker.
+    folder: str | None
+    file: str | None = None  # the scenario's own
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     _parsed: dict[Hashable, Any] = field(default_factory=dict)
 
@@ -36,8 +37,8 @@ class Sources:
         return result
 
     def paths(self) -> list[Path]:
-        tables = [self.folder / path for path in self.tables] if self.folder else []
-        return [self.file, *tables] if self.file else tables
+        tables = [Path(self.folder, path) for path in self.tables] if self.folder else []
+        return [Path(self.file), *tables] if self.file else tables
 
     def seen_from(self, folder: Path, node: Any, is_path: bool = False) -> Any:
         """A scenario's plain data, with its tables' paths made relative to another folder."""
@@ -50,7 +51,7 @@ class Sources:
             return [self.seen_from(folder, item) for item in node]
         if not (is_path and self.folder and node in self.tables):
             return node
-        path = (self.folder / node).resolve()
+        path = Path(self.folder, node).resolve()
         with suppress(ValueError):  # No relative path leads to another Windows drive.
             path = Path(os.path.relpath(path, folder.resolve()))
         return path.as_posix()
@@ -62,5 +63,5 @@ class Sources:
                 say("This scenario may not read files. Write the table's numbers in the scenario."),
             )
         if path not in self.tables:
-            self.tables[path] = read_table(self.folder / path)
+            self.tables[path] = read_table(Path(self.folder, path))
         return self.tables[path]

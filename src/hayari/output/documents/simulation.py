@@ -197,7 +197,10 @@ class _Drawing:
             for index, measure in enumerate(variant.scenario.measures):
                 for repeat, stretch in enumerate(variant.stretches(index)):
                     begin, end = (_position(variant, day) for day in stretch)
-                    mark = Mark("" if repeat else label(measure), begin, end, colour)
+                    lasting = stretch[1] == variant.scenario.days  # Shading would tint all.
+                    mark = Mark(
+                        "" if repeat else label(measure), begin, None if lasting else end, colour
+                    )
                     marks.setdefault((label(measure), *stretch), mark)
         return list(marks.values())[:_MOST_MARKS]
 
