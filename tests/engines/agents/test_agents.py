@@ -1,4 +1,5 @@
 import datetime as dt
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.optimize import brentq
 from towns import counts, final_sizes, run, scenario
 
 from hayari import InputError, simulate
-from hayari.engines.agents import plan, spread
+from hayari.engines.agents import plan
 from hayari.progress import Watcher, watched_by
 
 MEASURES = [
@@ -145,14 +146,9 @@ class Steps(Watcher):
     def __init__(self, stop_after=None):
         self.steps, self.stop_after = [], stop_after
 
-    def __enter__(self):
-        return self.advance
-
-    def __exit__(self, *error):
-        pass
-
+    @contextmanager
     def task(self, label, total):
-        return self
+        yield self.advance
 
     def advance(self, steps):
         self.steps.append(steps)
@@ -160,11 +156,11 @@ class Steps(Watcher):
             raise KeyboardInterrupt
 
 
-def test_a_long_day_reports_back_and_can_be_cancelled():
-    keys = {"disease": {"r0": 12}, "initial": {"I": 2 * spread._WORK_A_CALL // 3}, "days": 2}
+def test_one_long_day_reports_back_often_and_can_be_cancelled():
+    keys = {"disease": {"r0": 8}, "initial": {"I": 1_000_000}, "days": 1}
     with watched_by(watcher := Steps()):
-        run(10**7, **keys)
-    assert len(watcher.steps) > 6
+        run(2_000_000, **keys)
+    assert watcher.steps.count(0) >= 4
     assert sum(watcher.steps) == pytest.approx(1)
-    with watched_by(Steps(stop_after=4)), pytest.raises(KeyboardInterrupt):
-        run(10**7, **keys)
+    with watched_by(Steps(stop_after=3)), pytest.raises(KeyboardInterrupt):
+        run(2_000_000, **keys)

@@ -71,3 +71,9 @@ def test_housemates_are_colleagues_no_more_often_than_by_chance(large):
     both = sum(n * (n - 1) // 2 for n in Counter(zip(homes, companies, strict=True)).values())
     expected = 100_000 * 6 * 0.7**2 * 49 / 280_000
     assert both == pytest.approx(expected, abs=3.5 * expected**0.5)
+
+
+def test_a_small_group_in_a_large_town_is_shuffled_too():
+    town = Town(roles={"worker": 0.9995, "student": 0.0005})
+    seats = seating(lay_out(town, 10**6, np.random.default_rng(0)), SCHOOL)[:, 0]
+    assert abs(np.corrcoef(seats, range(500))[0, 1]) < 0.15

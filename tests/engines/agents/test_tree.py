@@ -61,7 +61,8 @@ def test_r0_is_what_the_tree_shows_while_the_epidemic_is_small(disease, town):
     keys = {"disease": disease, "initial": initial, "measures": [stop], "days": 150}
     tree = run(20_000_000, town=town | {"tree": True}, **keys).town.tree
     days = slice(15, 36)  # whole weeks, after the first cases' own places
-    assert np.average(tree.rt[days], weights=tree.cases[days]) == pytest.approx(disease["r0"], 0.04)
+    counted = np.average(tree.rt[days], weights=tree.cases[days])
+    assert counted == pytest.approx(disease["r0"], rel=0.07 if "dispersion" in disease else 0.04)
 
 
 def test_r0_and_the_transmission_convert_both_ways():

@@ -91,16 +91,19 @@ def slow_run(rules, random):
         return random.gamma(shape, mean / shape, PEOPLE) if shape else np.ones(PEOPLE)
 
     stays = np.rint([gamma(rules.stages, rules.latent * DAY), gamma(rules.stages, 3 * DAY)])
-    return minute_by_minute(rules, place, where, stays, gamma(rules.dispersion, 1), random)
+    line = np.r_[120 + random.permutation(40), random.permutation(120)]  # students, then workers
+    people = place, stays, gamma(rules.dispersion, 1), line, random.permutation(PEOPLE)[:FIRST]
+    return minute_by_minute(rules, where, where.max(axis=2) >= 0, people, random)
 
 
 @numba.njit
-def minute_by_minute(rules, place, where, stays, infectiousness, random):
+def minute_by_minute(rules, where, anyone_out, people, random):
+    place, stays, infectiousness, line, first_cases = people
     infected, onset, end = np.full((3, PEOPLE), np.inf)
-    for person in np.argsort(random.random(PEOPLE))[:FIRST]:
+    for person in first_cases:
         infected[person], onset[person], end[person] = 0, 0, stays[1, person]
-    teleworks, found, dies, luck, turn = random.random((5, PEOPLE))
-    vaccinated, protected = np.zeros((2, PEOPLE), np.bool_)
+    teleworks, found, dies, luck = random.random((4, PEOPLE))
+    protected, given = np.zeros(PEOPLE), 0
     daily, totals, on = np.zeros((DAYS + 1, 4)), np.zeros((5, 3)), False
     for day in range(DAYS + 1):
         for person in range(PEOPLE):
@@ -111,19 +114,19 @@ def minute_by_minute(rules, place, where, stays, infectiousness, random):
         if day == DAYS:
             break
         on = on or (day >= rules.from_day and daily[day, 1] > rules.above)
-        for _ in range(rules.doses * on):  # students first, then workers
-            person = np.argmin(turn + (ROLE == 0) + 9 * (ROLE == 2) + 9 * vaccinated)
-            if ROLE[person] != 2 and not vaccinated[person]:
-                vaccinated[person] = True
-                protected[person] = infected[person] == np.inf and luck[person] < 0.7
-        today = where[int(day % 7 >= 5)]
-        for minute in day * DAY + np.flatnonzero(today.sum(axis=1) > -3):
-            settings = today[minute % DAY]
+        for person in line[given : given + rules.doses * on]:
+            protected[person] = infected[person] == np.inf and luck[person] < 0.7
+            given += 1
+        weekend = int(day % 7 >= 5)
+        for minute in range(day * DAY, (day + 1) * DAY):
+            if not anyone_out[weekend, minute % DAY]:
+                continue
+            settings = where[weekend, minute % DAY]
             shut, present, pressure = np.zeros(60), np.zeros((5, 60)), np.zeros((5, 60))
             for person in range(PEOPLE):
                 if on and found[person] < rules.quarantined:
                     shut[place[HOME, person]] += DAY <= minute - onset[person] < 6 * DAY
-            away = np.ones(PEOPLE, np.bool_)
+            away = np.full(PEOPLE, True)
             for person in range(PEOPLE):
                 at = settings[ROLE[person]]
                 if at < 0 or place[at, person] < 0:

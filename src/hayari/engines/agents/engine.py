@@ -27,9 +27,8 @@ class Agents:
 
     def __init__(self, plan: Plan, number: int, advance: Advance) -> None:
         self.plan, self.number, self.advance = plan, number, advance
-        self.outbreak = Outbreak(
-            plan, plan.size, [number], advance, tree=plan.town.tree and not number
-        )
+        self.keeps_tree = plan.town.tree and number == 0
+        self.outbreak = Outbreak(plan, plan.size, [number], advance, tree=self.keeps_tree)
         self.outbreak.place(plan.initial)
         self.policy = Policy(plan.scenario)
         self.history: list[Orders] = []  # each with the day until which it did hold
@@ -42,11 +41,9 @@ class Agents:
 
     def finish(self) -> Run:
         self.go_to(self.plan.scenario.days)
-        self.policy.orders(self.outbreak.day, self.outbreak.ledger)
+        self.policy.orders(self.outbreak.day, self.outbreak.ledger)  # reads the last day's triggers
         finished = run_from(self.outbreak.ledger, self.policy.in_force)
-        return finished._replace(
-            tree=tree_of(self.outbreak) if len(self.outbreak.state.tree) else None
-        )
+        return finished._replace(tree=tree_of(self.outbreak)) if self.keeps_tree else finished
 
 
 def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:

@@ -35,7 +35,7 @@ class Layout(NamedTuple):
     first_homemaker: int
     first: Counts  # by shuffle: its first member
     members: Counts  # by shuffle: how many it has
-    bits: int  # a shuffle arranges its members in rows of 2**bits
+    bits: Counts  # by shuffle: it arranges its members in rows of 2**bits
     shifts: Counts  # by shuffle: each column's two turns, each row's scramble, each column's height
     starts: Counts  # by setting and size of place: the first seat in places of that size
     sizes: Counts  # likewise: the size
@@ -77,34 +77,35 @@ def places(shares: Mapping[str, float], members: int) -> list[tuple[int, int]]:
 def lay_out(town: Town, size: int, random: np.random.Generator) -> Layout:
     roles = starmap(range, pairwise(accumulate(headcounts(town, size).tolist(), initial=0)))
     groups = [*membership(town, size), range(size), *roles]
-    bits = ((size - 1).bit_length() + 1) // 2
-    by_setting = [places(town.sizes[name], len(groups[at])) for at, name in enumerate(SETTINGS)]
-    starts = np.full((len(SETTINGS), max(map(len, by_setting)) + 1), size, np.uint32)
-    sizes = np.ones_like(starts)
+    members = np.array([len(group) for group in groups])
+    bits = np.ceil(np.log2(members.clip(1)) / 2).astype(np.int64)
+    row_starts = np.arange(1 << bits.max()) << bits[:, None]
+    starts, sizes = _seating(town, members)
+    kinds = [each[1:].searchsorted(row_starts[at], side="right") for at, each in enumerate(starts)]
+    first = [group.start for group in groups]
+    tables = first, members, bits, _shifts(members, bits, random), starts, sizes, kinds
+    students = groups[SCHOOL]
+    return Layout(students.start, students.stop, *(np.array(each, np.uint32) for each in tables))
+
+
+def _seating(town: Town, members: Ints) -> tuple[Ints, Ints]:
+    """`starts` and `sizes`. Each row ends with a start that no seat reaches."""
+    by_setting = [places(town.sizes[name], int(members[at])) for at, name in enumerate(SETTINGS)]
+    sizes, people = np.zeros((2, len(SETTINGS), max(map(len, by_setting)) + 1), np.int64)
     for setting, kinds in enumerate(by_setting):
-        sizes[setting, : len(kinds)] = [each for each, _ in kinds]
-        starts[setting, : len(kinds)] = np.cumsum([0, *(people for _, people in kinds)])[:-1]
-    rows = np.arange(0, size, 1 << bits)
-    return Layout(
-        first_student=groups[SCHOOL].start,
-        first_homemaker=groups[SCHOOL].stop,
-        first=np.array([group.start for group in groups], np.uint32),
-        members=np.array([len(group) for group in groups], np.uint32),
-        bits=bits,
-        shifts=np.array([_shifts(len(group), bits, random) for group in groups], np.uint32),
-        starts=starts,
-        sizes=sizes,
-        kinds=np.array([row[1:].searchsorted(rows, side="right") for row in starts], np.uint32),
-    )
+        for kind, place in enumerate(kinds):
+            sizes[setting, kind], people[setting, kind] = place
+    return people.cumsum(axis=1) - people, sizes
 
 
-def _shifts(members: int, bits: int, random: np.random.Generator) -> list[Ints]:
+def _shifts(members: Ints, bits: Ints, random: np.random.Generator) -> Ints:
     """A shuffle turns each column, scrambles each full row, and turns each column again."""
-    index = np.arange(1 << bits)
-    height = (members - index + index[-1]) >> bits
-    first, last = (random.random((2, len(index))) * height).astype(np.int64) << bits
-    scramble = random.integers(len(index), size=len(index)) * (index < members >> bits)
-    return [first, last, scramble, height << bits]
+    members, width, index = members[:, None], 1 << bits[:, None], np.arange(1 << bits.max())
+    height = -((index - members) // width)
+    first, last, scramble = random.random((3, *height.shape))
+    turns = [np.floor(each * height) * width for each in (first, last)]
+    scramble = np.floor(scramble * width) * (index < members // width)
+    return np.stack([*turns, scramble, height * width], axis=1).astype(np.int64)
 
 
 @inlined
@@ -129,10 +130,11 @@ def person_in(layout: Layout, shuffle: int, seat: int) -> int:
 
 @inlined
 def _shuffled(layout: Layout, shuffle: int, number: int, back: bool) -> int:
+    bits = layout.bits[shuffle]
     for turn in range(2):
         if turn:
-            number = u32(number ^ layout.shifts[shuffle, _SCRAMBLE, u32(number >> layout.bits)])
-        column = u32(number & ((1 << layout.bits) - 1))
+            number = u32(number ^ layout.shifts[shuffle, _SCRAMBLE, u32(number >> bits)])
+        column = u32(number & ((1 << bits) - 1))
         shift = layout.shifts[shuffle, turn ^ back, column]
         height = layout.shifts[shuffle, _HEIGHT, column]
         turned = u32(number + (height - shift if back else shift))
@@ -144,7 +146,7 @@ def _shuffled(layout: Layout, shuffle: int, number: int, back: bool) -> int:
 @inlined
 def place_of(layout: Layout, setting: int, seat: int) -> tuple[int, int]:
     """The first seat and the size of the place that a seat is in."""
-    kind = i64(layout.kinds[setting, u32(seat >> layout.bits)])
+    kind = i64(layout.kinds[setting, u32(seat >> layout.bits[setting])])
     while seat >= layout.starts[setting, u32(kind + 1)]:
         kind += 1
     size = layout.sizes[setting, u32(kind)]

@@ -79,9 +79,8 @@ class Outbreak:
             self.day = reached
 
     def _protect(self, line: int, positions: range, efficacy: float, day: int, flow: int) -> None:
+        counts = self.state.flows[day, flow]
         for start in positions[::_PEOPLE_A_CALL]:
             stop = min(start + _PEOPLE_A_CALL, positions.stop)
-            protect(
-                self.world, self.state, line, start, stop, efficacy, self.state.flows[day, flow]
-            )
+            protect(self.world, self.state, line, start, stop, efficacy, counts)
             self._advance(0)

@@ -146,13 +146,17 @@ def _meet(world: World, state: State, day: int, count: int) -> None:
     for contact in batch:
         contact.person = other_seat(layout, contact.setting, contact.person, contact.luck)
     for contact in batch:
-        contact.person = person_in(layout, contact.setting, contact.person)
+        _turn_to(state, contact, person_in(layout, contact.setting, contact.person))
     for contact in batch:
         state.attempts[u32(day), contact.setting] += 1
         if not _is_present(world, contact.person, contact):
-            contact.person = _someone_present(world, contact)
-    for contact in batch:  # On its own, this loop waits for many cache misses at once.
-        contact.open = ~state.immune[contact.person >> 3] >> (contact.person & 7) & 1
+            _turn_to(state, contact, _someone_present(world, contact))
+
+
+@inlined
+def _turn_to(state: State, contact: Any, person: int) -> None:
+    """Looking the person up already lets the cache miss overlap with the next contacts' work."""
+    contact.person, contact.open = person, ~state.immune[u32(person >> 3)] >> (person & 7) & 1
 
 
 @inlined
@@ -195,7 +199,7 @@ def _leaves_susceptible(state: State, person: int) -> bool:
 
 @loop
 def _infect(world: World, state: State, count: int) -> None:
-    """Draw the whole course of each new case, enter it in the ledger, and plan a first contact."""
+    """Draw the whole course of each new case, and enter it in the ledger."""
     infection, flows = world.infection, state.flows
     beyond = (len(flows) - 1) * MINUTES_A_DAY
     for contact in state.batch[:count]:
@@ -212,19 +216,26 @@ def _infect(world: World, state: State, count: int) -> None:
         flows[_day_of(end), RECOVERY + dies, role] += 1
         if len(state.onsets):
             state.onsets[seat_of(world.layout, HOME, person)] = onset + 1
-        last = shared_clock(world.timetable, role, end)
-        shared = last - shared_clock(world.timetable, role, onset)
-        gap = infection.gap_minutes[chance.quantile(bits, 2)]
-        for stream, queue in enumerate(state.queues):
-            case = state.cases[stream, u32(queue.length)]
-            case.person, case.end, case.left = person, last, shared
-            case.gap, case.draws = gap / world.streams[stream], chance.CONTACTS + (stream << 30)
-            _plan_next(world, case, role, chance.quantile(bits, 3 + stream))
-            queue.length += case.minute != NEVER
+        _enlist(world, state, person, bits, onset, end)
     if len(state.tree):
         for offset in range(count):
             state.tree[state.infected[0] + offset] = state.batch[offset]
     state.infected[0] += count
+
+
+@inlined
+def _enlist(world: World, state: State, person: int, bits: int, onset: int, end: int) -> None:
+    """Add a case to each stream in which it will make a contact."""
+    role = role_of(world.layout, person)
+    last = shared_clock(world.timetable, role, end)
+    shared = last - shared_clock(world.timetable, role, onset)
+    gap = world.infection.gap_minutes[chance.quantile(bits, 2)]
+    for stream, queue in enumerate(state.queues):
+        case = state.cases[stream, u32(queue.length)]
+        case.person, case.end, case.left = person, last, shared
+        case.gap, case.draws = gap / world.streams[stream], chance.CONTACTS + (stream << 30)
+        _plan_next(world, case, role, chance.quantile(bits, 3 + stream))
+        queue.length += case.minute != NEVER
 
 
 @inlined
