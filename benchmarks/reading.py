@@ -46,10 +46,14 @@ def write(path: Path, places: int, layout: str) -> None:
     pd.DataFrame(columns).to_csv(path, index=False)
 
 
-def measure(statement: str, path: Path) -> np.ndarray:
-    """The least seconds and megabytes of three runs."""
-    command = [sys.executable, "-c", MEASURE.format(statement=statement), str(path)]
-    return np.min([np.array(subprocess.check_output(command).split(), float) for _ in range(3)], 0)
+def measure(*readings: tuple[str, Path]) -> np.ndarray:
+    """The least seconds and megabytes of each reading, over five rounds in turn."""
+    commands = [
+        [sys.executable, "-c", MEASURE.format(statement=statement), str(path)]
+        for statement, path in readings
+    ]
+    rounds = [[subprocess.check_output(each).split() for each in commands] for _ in range(5)]
+    return np.array(rounds, float).min(axis=0)
 
 
 def main() -> None:
@@ -59,12 +63,12 @@ def main() -> None:
             for path, count in ((small, places // 10), (large, places)):
                 # A child starts with its parent's peak memory, so the parent must stay small.
                 subprocess.run([sys.executable, __file__, path, str(count), layout], check=True)
-            ours, peer = measure(HAYARI, large), measure(PANDAS, large)
+            ours, peer, tenth = measure((HAYARI, large), (PANDAS, large), (HAYARI, small))
             print(
                 f"{layout}, {large.stat().st_size / 1e6:.0f} MB: "
                 f"{ours[0]:.2f} s, {ours[0] / peer[0]:.1f} times pandas; "
                 f"{ours[1]:.0f} MB, {ours[1] / peer[1]:.1f} times pandas; "
-                f"{ours[0] / measure(HAYARI, small)[0]:.1f} times as long as a tenth of the rows"
+                f"{ours[0] / tenth[0]:.1f} times as long as a tenth of the rows"
             )
 
 

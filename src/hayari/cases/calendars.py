@@ -76,7 +76,7 @@ def read_days(column: Column, style: Style) -> tuple[Floats, Calendar]:
             )
         )
     lengths = lengths_by_end(first, last) if (last > first).any() else {}
-    return last.take(column.ids), Calendar(column.name, True, lengths, _notes(stamps, style))
+    return last[column.ids], Calendar(column.name, True, lengths, _notes(stamps, style))
 
 
 def lengths_by_end(first: Floats, last: Floats) -> dict[int, int]:

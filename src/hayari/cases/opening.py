@@ -98,7 +98,7 @@ def _check_days(days: Floats, calendar: Calendar) -> None:
 
 def _mistyped(days: Floats) -> list[int]:
     """The one row, in a file that is otherwise in order, whose year is not its neighbours'."""
-    for row in (int(np.nanargmin(days)), int(np.nanargmax(days))):
+    for row in (int(np.argmax(days == extreme(days))) for extreme in (np.nanmin, np.nanmax)):
         if 0 < row < len(days) - 1 and (np.abs(days[[row - 1, row + 1]] - days[row]) > 300).all():
             steps = np.diff(np.delete(days, row))
             if not ((steps < 0).any() and (steps > 0).any()):

@@ -132,5 +132,6 @@ def is_key(column: Column, *, among_initials: bool) -> bool:
         return not (number_of and name.has(*AMOUNTS)) and not re.search(r"\bof\b", column.name)
     if name.has(*AMOUNTS, "total"):
         return False
-    zero_led = any(re.fullmatch(r"0\d+", label) for label in column[:2000].labels)
+    written = column[np.flatnonzero(column.codes[:2000] > 0)]
+    zero_led = any(re.fullmatch(r"0\d+", label) for label in written.labels)
     return zero_led or name.only("place", "part", "year", "month", "week", "mmwr")

@@ -95,7 +95,8 @@ def _has_yearless_dates(column: Column) -> bool:
 
 def _counts(column: Column, unit: str) -> bool:
     """Whether a column counts the weeks or months of a year, or the days of a month."""
-    if not _named(column, unit) and (unit != "week" or column[:200].share(DATE) <= 0.5):
+    named = _named(column, unit) or (unit == "day" and words(column.name).only("date"))
+    if not named and (unit != "week" or column[:200].share(DATE) <= 0.5):
         return False
     return _mostly([0 < _ordinal(label) <= _PER_YEAR[unit] for label in _labels(column)])
 

@@ -130,7 +130,7 @@ def _parse(piece: memoryview, separator: str, sample: list[set[str]]) -> pd.Data
         keep_default_na=False,
         na_values={index: [""] for index, each in enumerate(numeric) if each},
         decimal="." if decimals else "\x01",  # otherwise "1.234" must stay text
-        skipinitialspace=True,
+        skipinitialspace=f"{separator} ".encode() in text[:_HEAD_BYTES],
         skip_blank_lines=False,
         low_memory=False,
     )

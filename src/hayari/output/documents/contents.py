@@ -16,13 +16,13 @@ def describe(contents: Contents) -> Document:
         "--place": contents.places,
         **{f"--where {name}=": texts for name, texts in contents.keys.items()},
     }
-    rows = [(flag, len(names), _listed(names)) for flag, names in offers.items() if names]
+    rows = [(flag, _listed(names)) for flag, names in offers.items() if names]
     read = cases.describe(contents.cases) if contents.cases else Document("", [])
     return replace(
         read,
         title=say("What {file} holds", file=contents.source.name if contents.source else "-"),
         lead=contents.summary(),
-        overview=Table([say("Option"), say("Choices"), say("On offer")], rows) if rows else None,
+        overview=Table([say("Option"), say("On offer")], rows) if rows else None,
         tables={**read.tables, "choices": contents.to_frame()},
         inputs=[contents.source] if contents.source else [],
     )
