@@ -142,6 +142,11 @@ def test_the_impossible_is_refused(size, disease, message):
         run(size, disease=disease, initial={"I": 1})
 
 
+def test_measures_that_would_take_hours_are_refused():
+    with pytest.raises(InputError, match="multiply contacts by 10,201"):
+        run(measures=[{"kind": "reduce-contacts", "by": -100}] * 2)
+
+
 class Steps(Watcher):
     def __init__(self, stop_after=None):
         self.steps, self.stop_after = [], stop_after

@@ -8,7 +8,12 @@ from numpy.typing import NDArray
 
 from hayari.engines.agents.chance import gamma_quantiles
 from hayari.engines.agents.ledger import COMPARTMENTS
-from hayari.engines.agents.reproduction import mixing_of, reproduction_number, transmission_for
+from hayari.engines.agents.reproduction import (
+    Mixing,
+    mixing_of,
+    reproduction_number,
+    transmission_for,
+)
 from hayari.engines.agents.restrictions import Tracing, streams_of
 from hayari.engines.agents.timetable import Timetable, timetable_of
 from hayari.engines.agents.world import CASE, CONTACT, Infection
@@ -46,7 +51,11 @@ def plan_of(scenario: Scenario) -> Plan:
         problem = say("A town holds at most {most:,} people.", most=_MOST_PEOPLE)
         raise fault("population.size", problem)
     timetable = timetable_of(town, scenario.start.weekday() if scenario.start else 0)
-    transmission, r0 = _transmission_and_r0(town, size, timetable, disease)
+    shared_minutes = disease.value("infectious_days") * int(timetable.shared_before.max()) / 7
+    most = _MOST_CONTACTS / max(shared_minutes, _MOST_CONTACTS)
+    transmission, r0 = _transmission_and_r0(mixing_of(town, size, timetable), disease, most)
+    streams = streams_of(scenario.measures)
+    _check_contacts(transmission * shared_minutes, sum(streams))
     return Plan(
         scenario,
         town,
@@ -55,7 +64,7 @@ def plan_of(scenario: Scenario) -> Plan:
         transmission,
         r0,
         _infection(disease, transmission),
-        np.array(streams_of(scenario.measures), np.float32),
+        np.array(streams, np.float32),
         traced=any(isinstance(measure, Tracing) for measure in scenario.measures),
     )
 
@@ -81,20 +90,8 @@ def runs_at_once(plan: Plan) -> int:
     return int((free - tree - results) // a_run)
 
 
-def _transmission_and_r0(
-    town: Town, size: int, timetable: Timetable, disease: Disease
-) -> tuple[float, float]:
-    mixing = mixing_of(town, size, timetable)
-    shared = disease.value("infectious_days") * int(timetable.shared_before.max()) / 7
-    most = _MOST_CONTACTS / max(shared, 1)
+def _transmission_and_r0(mixing: Mixing, disease: Disease, most: float) -> tuple[float, float]:
     if (given := disease.transmission_per_minute) is not None:
-        if given > most:
-            problem = say(
-                "At this rate a case makes {contacts:,.0f} infectious contacts. "
-                "Write 0.08% as 0.0008.",
-                contacts=given * shared,
-            )
-            raise fault("disease.transmission_per_minute", problem)
         return given, reproduction_number(mixing, disease, given)
     r0 = disease.value("r0")
     if (transmission := transmission_for(mixing, disease, r0, most)) is None:
@@ -105,6 +102,20 @@ def _transmission_and_r0(
         )
         raise fault("disease.r0", problem)
     return transmission, r0
+
+
+def _check_contacts(usual: float, factor: float) -> None:
+    if usual > _MOST_CONTACTS:
+        problem = say(
+            "At this rate a case makes {contacts:,.0f} infectious contacts. Write 0.08% as 0.0008.",
+            contacts=usual,
+        )
+        raise fault("disease.transmission_per_minute", problem)
+    if usual * factor > _MOST_CONTACTS:
+        problem = say(
+            "Together these multiply contacts by {factor:,.0f}. Raise them less.", factor=factor
+        )
+        raise fault("measures", problem)
 
 
 def _infection(disease: Disease, transmission: float) -> Infection:

@@ -21,17 +21,21 @@ class Rates(NamedTuple):
 
 
 def difference_estimates(people: Floats) -> Rates | None:
-    """Equation (2), averaged over the stable days of [day, compartment]. None if there are none."""
+    """Equation (2), averaged over the stable days of [day, compartment].
+
+    None if those days lack an infection, an onset or a removal.
+    """
     susceptible, exposed, infectious = people[:-1, [S, E, I]].T
     change = np.diff(people, axis=0).T
     stable = (susceptible * exposed * infectious > 0) & (infectious >= _STABLE * infectious.max())
     if not stable.any():
         return None
-    return Rates(
+    rates = Rates(
         infection=np.mean(-change[S, stable] / (susceptible * infectious)[stable]),
         onset=np.mean((-change[E] - change[S])[stable] / exposed[stable]),
         removal=np.mean(change[R, stable] / infectious[stable]),
     )
+    return rates if min(rates) > 0 else None
 
 
 def continued(people: Floats, day: int, rates: Rates) -> Floats:
