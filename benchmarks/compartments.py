@@ -1,7 +1,7 @@
 """The compartment engines beside SciPy, NumPy and epydemix, on one thread.
 
     pip install epydemix
-    python benchmarks/compartments.py [places] [stochastic] [memory]
+    python benchmarks/compartments.py [places] [stochastic] [memory] [accuracy]
 
 Times are CPU seconds, the least of several repeats, after compiling. The network is simulated.
 """
@@ -25,6 +25,8 @@ from scipy import sparse
 from scipy.integrate import solve_ivp
 
 import hayari
+from hayari.engines import ode
+from hayari.engines.system import first_state
 
 PLACES, LINKS_A_PLACE, DAYS, RUNS = 1700, 31, 365, 1000
 R0, LATENT, INFECTIOUS = 2.0, 3, 4
@@ -164,6 +166,27 @@ def stochastic(_):
         print(f"  {name} {peer:.3f} s, final size {bias:+.3%}: {peer / own:.2f} times")
 
 
+def accuracy(_):
+    """Random presets, half with a measure, against the same solver at a far tighter tolerance."""
+    random, errors = np.random.default_rng(1), []
+    for index in range(600):
+        model = str(random.choice(["SIR", "SEIR", "SIRS", "SEIRS", "SIS"]))
+        r0, infectious, latent = np.exp(random.uniform([0, -2, -2], [3, 2.7, 2]))
+        disease = {"model": model, "r0": r0, "infectious_days": infectious}
+        disease |= {"latent_days": latent} if "E" in model else {}
+        disease |= {"immunity_days": random.uniform(30, 300)} if model.endswith("RS") else {}
+        begin, end = np.sort(random.uniform(0, 300, 2))
+        cut = {"kind": "reduce-contacts", "by": random.uniform(), "from_day": begin, "to_day": end}
+        population = {"size": 10 ** random.uniform(2, 8.3), "initial": {"I": 1}}
+        scenario = hayari.Scenario(
+            disease=disease, population=population, measures=[cut][: index % 2]
+        )
+        found = ode.run(scenario).compartments
+        truth = ode.solve(scenario, first_state(scenario), tolerance=1e-11).compartments
+        errors.append(max(np.abs(found[n] - truth[n]).max() / truth[n].max() for n in truth))
+    print(f"600 random models: median error {np.median(errors):.1e}, worst {max(errors):.1e}")
+
+
 def memory(folder):
     """The whole command, with its report and tables, in a process of its own (not on Windows)."""
     ages = np.arange(16)
@@ -181,6 +204,6 @@ def memory(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for each in (memory, places, stochastic):
+        for each in (memory, places, stochastic, accuracy):
             if each.__name__ in sys.argv or len(sys.argv) == 1:
                 each(Path(scratch))

@@ -38,7 +38,7 @@ from hayari.kernels import kernel
 from hayari.results import Floats
 from hayari.scenario.scenario import Scenario
 
-TOLERANCE = 3e-7  # for each step, which keeps the whole solution within 1e-6
+TOLERANCE = 2e-7  # for each step, which keeps the whole solution within 1e-6
 _SHORTEST_STEP = 1e-12
 _SMALLEST_REMNANT = 1e-250
 _MOST_STEPS_A_DAY = 20_000
