@@ -135,6 +135,7 @@ def test_a_model_that_misfits_says_so_and_is_not_confident(model, infections, no
     cases = noisy(infections(100, lambda t: 0.3 if t >= 50 else 1))
     result = fit(cases, model)
     assert "fits badly" in result.summary()[0]
+    assert "reproduction number" not in repr(result) and "fits badly" in result.to_toml()
     assert result.redundancy > 10
     assert np.ptp(result.middle(R0)) > 0.4
 

@@ -32,7 +32,7 @@ def describe(fit: Fit) -> Document:
     cases = curves[0].counts.cases
     first, *others = [_against_counts(curve, len(curves) > 1) for curve in curves[:_MOST_CHARTS]]
     sections = [
-        Section(say("Transmission over time"), [_rt(fit)]),
+        Section(say("Transmission over time"), [] if fit.fits_badly else [_rt(fit)]),
         Section(say("The other places with most cases"), others),
         Section(say("How well it fits"), [READING, _residuals(curves), RESIDUALS]),
     ]
@@ -58,7 +58,7 @@ def _against_counts(curve: Curve, named: bool) -> Chart:
     per_bar = days_per_bar(cases) / (counts.ends - counts.begins)
     low, median, high = curve.expected * per_bar
     layers: list[Band | Series] = [
-        Band(say("90% of counts"), ends, *(curve.predicted[::2] * per_bar)),
+        Band(say("90% of counts"), ends, *(curve.predicted * per_bar)),
         Band(say("90% interval"), ends, low, high),
         Series(say("Fitted model"), ends, median, 0),
     ]

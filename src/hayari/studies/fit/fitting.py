@@ -57,8 +57,9 @@ def fit(
     found = sample(posterior.log_density, summit.point, summit.covariance, random)
     points = random.permutation(found.points)
     draws = values_at(unknowns, points[:, :-1])
+    misfit = list(diagnosis.misfit(unknowns, redundancy, summit.scatter))
     warnings = (
-        *diagnosis.misfit(unknowns, redundancy, summit.scatter),
+        *misfit,
         *diagnosis.undetermined(unknowns, points, draws),
         *diagnosis.extremes(unknowns, draws),
         *diagnosis.unsettled(found),
@@ -70,6 +71,7 @@ def fit(
         draws=draws,
         scatter=scatter_at(points),
         redundancy=redundancy,
+        fits_badly=bool(misfit),
         curves=list(_curves(posterior, summit, points[:_KEPT_DRAWS])),
         warnings=warnings,
         notes=tuple(notes),
@@ -101,7 +103,10 @@ def _curves(posterior: Posterior, summit: Summit, points: Floats) -> Iterator[Cu
     expected = np.nanquantile(means, MIDDLE, axis=0)
     # Doubt about the curve adds to the scatter of the counts about it.
     scatter = np.hypot(summit.scatter, np.nanstd(np.log(means), axis=0))
-    predicted = np.array([count_quantile(level, expected[1], scatter) for level in MIDDLE])
+    low, high = (count_quantile(level, expected[1], scatter) for level in MIDDLE[::2])
+    predicted = np.array(
+        [np.fmin(low, np.floor(expected[0])), np.fmax(high, np.floor(expected[2]))]
+    )
     misses, first = residuals(posterior.observed, summit.expected, summit.scatter), 0
     for counts in posterior.series:
         own = slice(first, first := first + len(counts.values))

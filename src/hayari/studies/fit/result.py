@@ -1,6 +1,7 @@
 """What a fit found."""
 
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -29,11 +30,11 @@ _HEADING = """\
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """The model beside one series, in the file's own units. Arrays are [(5%, 50%, 95%), count]."""
+    """The model beside one series, in the file's own units."""
 
     counts: Counts
-    expected: Floats
-    predicted: Floats  # with the counts' own scatter
+    expected: Floats  # [(5%, 50%, 95%), count]
+    predicted: Floats  # [(5%, 95%), count], with the counts' own scatter
     residuals: Floats  # [count]
 
     def to_frame(self) -> pd.DataFrame:
@@ -48,7 +49,7 @@ class Curve:
                 "fitted_q05": self.expected[0],
                 "fitted_q95": self.expected[2],
                 "count_q05": self.predicted[0],
-                "count_q95": self.predicted[2],
+                "count_q95": self.predicted[1],
                 "residual": self.residuals,
             }
         )
@@ -63,6 +64,7 @@ class Fit(Result):
     draws: Mapping[str, Floats]  # joint, by key
     scatter: Floats  # draws of the counts' relative scatter beyond Poisson's
     redundancy: float  # counts that were given the weight of one
+    fits_badly: bool
     curves: Sequence[Curve]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
@@ -95,7 +97,8 @@ class Fit(Result):
         return [*self.warnings, *filter(None, [sentences([fitted, *told]), latest])]
 
     def _latest_rt(self) -> str:
-        if not np.isfinite(rt := self.rt[:, -1]).all():  # In some models nobody ever recovers.
+        """Left unsaid where the model misses the counts, or nobody in it ever recovers."""
+        if self.fits_badly or not np.isfinite(rt := self.rt[:, -1]).all():
             return ""
         return say(
             "On the last day, the effective reproduction number is {value}.", value=_ranged(rt)
@@ -133,6 +136,7 @@ class Fit(Result):
             "latest_rt": _entry(self.rt[:, -1]),
             "scatter": _entry(self.scatter),
             "redundancy": self.redundancy,
+            "fits_badly": self.fits_badly,
             "warnings": self.warnings,
             "notes": self.notes,
         }
@@ -145,7 +149,9 @@ class Fit(Result):
 
     def to_toml(self, folder: Path | None = None) -> str:
         """The fitted scenario's file, with its tables' paths as seen from `folder` if given."""
-        return _HEADING + self.scenario.to_toml(folder)
+        warned = " ".join(self.warnings)
+        lines = textwrap.wrap("".join(filter(str.isprintable, warned)), 98)
+        return _HEADING + "".join(f"# {line}\n" for line in lines) + self.scenario.to_toml(folder)
 
 
 def _entry(draws: Floats) -> dict[str, Any]:
