@@ -52,6 +52,11 @@ def test_the_encoding_is_found_from_a_single_word(name, encoding):
     assert read_table(write(f"name,size\r{name},1\r".encode(encoding))).name.tolist() == [name]
 
 
+def test_a_bad_cell_does_not_make_the_first_row_a_header():
+    table = read_table(write("place,size\nTokyo,about 14\nChiba,6\nGunma,2"))
+    assert table.place.tolist() == ["Tokyo", "Chiba", "Gunma"]
+
+
 def zipped(**members):
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -32,7 +32,8 @@ class Clocks:
         self.table = table
         columns = [column for name, column in table.columns.items() if name != HEADING]
         found = joined_dates(columns)
-        self.joined, parts = (found[0], found[1]) if found else (None, [])
+        self.joined = found[0] if found else None
+        parts = found[1] if found else []
         self.parts = [part.name for part in parts]
         dates = [each for each in columns if each not in parts and holds_dates(each)]
         self.dates = {each.name: each for each in [*dates, self.joined] if each}

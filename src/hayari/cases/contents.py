@@ -10,16 +10,18 @@ import pandas as pd
 
 from hayari.cases import periods
 from hayari.cases.choices import ROWS, Ambiguous, Choices
+from hayari.cases.layouts import HEADING
 from hayari.cases.measures import values_offered
 from hayari.cases.opening import Opened, dated_sheets, open_records
 from hayari.cases.places import with_places
 from hayari.cases.reading import file_of, one_series
-from hayari.cases.records import is_serial
 from hayari.cases.series import Cases
 from hayari.errors import InputError
 from hayari.messages import say
 from hayari.results import Result, plain
 from hayari.tables.reading import Source, blamed_on
+
+_MANY_COLUMNS = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,16 +93,19 @@ def inspect_file(path: Source, **keywords: Any) -> Contents:
 
 def _with_offers(contents: Contents, opened: Opened) -> Contents:
     records = opened.records
-    by_place, key = with_places(records, None, opened.choices.value)
-    keys = [each for name, each in records.keys.items() if name != key and not is_serial(each)]
-    dividing = {each.name: sorted(each.labels) for each in keys if each in records.dividers}
+    by_place, key = with_places(records, None, None)
+    places = list(filter(None, by_place.keys[key].labels)) if key and key != HEADING else []
+    # Headings and a few columns are offered as values, and many columns as places.
+    if set(places) <= set(records.measures) and len(places) < _MANY_COLUMNS:
+        places = []
+    values = values_offered(records, apart=key if places else None) or [ROWS]
     days = np.unique(records.days)
     return replace(
         contents,
         dates=opened.dates,
-        values=values_offered(records, apart=key) or [ROWS],
-        places=list(filter(None, by_place.keys[key].labels)) if key else [],
-        keys=dividing,
+        values=[value for value in values if value not in places],
+        places=places,
+        keys={each.name: sorted(each.labels) for each in records.dividers if each.name != key},
         first=records.calendar.label(days[0]),
         last=records.calendar.label(days[-1]),
         step_days=periods.usual_step(days),

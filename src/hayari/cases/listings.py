@@ -49,7 +49,7 @@ def is_line_list(records: Records) -> bool:
         words(key.name).has("cases", "count") and role(key) != "code" for key in keys
     ):
         return False
-    return not keys or not records.is_panel or personal or any(role(key) == "code" for key in keys)
+    return not keys or not records.is_panel or personal or any(map(is_serial, keys))
 
 
 def is_tally(records: Records, name: str) -> bool:

@@ -122,7 +122,9 @@ def _candidates(records: Records, choices: Choices) -> list[str]:
         return filled
     if names:
         return names
-    raise InputError(say("No column holds counts. If each row is one case, add --value rows."))
+    raise InputError(
+        say("No column holds counts. Name one with --value, or add --value rows to count the rows.")
+    )
 
 
 def _by_arithmetic(records: Records, likely: list[str], kind: str | None) -> str | None:

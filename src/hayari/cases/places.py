@@ -25,7 +25,7 @@ def place_key(records: Records) -> str | None:
     keys = [key for key in records.keys.values() if role(key) == "place" and any(key.labels)]
     if keys:
         return min(keys, key=_rank).name
-    unknown = (key for key in records.keys.values() if _could_be_places(key))
+    unknown = (key for key in records.keys.values() if _could_be_places(key, records))
     return next((key.name for key in unknown if records.splits(key)), None)
 
 
@@ -35,8 +35,8 @@ def _rank(key: Column) -> tuple[bool, bool, bool, float]:
     return len(key.labels) < 2, sparse, coded, -round(np.log2(len(key.labels)), 1)
 
 
-def _could_be_places(key: Column) -> bool:
-    if role(key) != "unknown" or is_serial(key) or key.share(DATE) > 0.5:
+def _could_be_places(key: Column, records: Records) -> bool:
+    if role(key) != "unknown" or key.share(DATE) > 0.5 or (is_serial(key) and records.count() > 1):
         return False
     return not _are_amounts(key.labels[:100]) and not words(key.name).has("remark")
 

@@ -90,9 +90,17 @@ class _Rows:
         start = int(used[np.argmax(settled & self.wide[used]) or np.argmax(settled)])
         for likely in (self.wordy & self.wide, self.odd & self.wide):
             if len(found := np.flatnonzero(likely[:start])):
-                return self._around(int(found[-1]))
+                return self._around(int(found[-1]) - self._is_spoilt(int(found[-1])))
         bare = self.dated[start] or (self.kinds[start][self.usual != BLANK] == NUMBER).all()
         return range(start, start) if bare else self._around(start)
+
+    def _is_spoilt(self, row: int) -> bool:
+        """Whether a row of words is more likely data with a bad cell, under the true header."""
+        if not row or DATE in self.usual or not self.wordy[row - 1]:
+            return False
+        title = _TITLE.fullmatch(self._used(self.grid.row(row - 1))[0])
+        same_cells = ((self.kinds[row] == BLANK) == (self.kinds[row - 1] == BLANK)).all()
+        return bool(same_cells and not title and not self._incomplete(range(row - 1, row)))
 
     def later_headers(self, first: range) -> list[range]:
         """Headers that repeat the first, or that follow a gap and fit the rows below them."""

@@ -141,11 +141,11 @@ class Column:
     @cached_property
     def _tally(self) -> Ints:
         """Of a long column, from a sample."""
-        filled = self.codes if len(self.codes) < 100_000 else self.codes[self.codes != 0]
+        filled = self.codes if self.codes.all() else self.codes[self.codes != 0]
         return np.bincount(self.cells.kinds(filled[:: 1 + len(filled) // 100_000]), minlength=5)
 
     @property
-    def ids(self) -> Ints:
+    def ids(self) -> NDArray[np.integer[Any]]:
         """Each cell's position in `labels`."""
         return self._distinct[0]
 
@@ -155,13 +155,19 @@ class Column:
         return self._distinct[1]
 
     @cached_property
-    def _distinct(self) -> tuple[Ints, list[str]]:
+    def _distinct(self) -> tuple[NDArray[np.integer[Any]], list[str]]:
         codes = self.codes
         if (bare := codes < 0).any():
             ids, figures = pd.factorize(np.asarray(self.cells.figures)[~codes[bare]])
             codes = codes.copy()
             codes[bare] = self.cells.encode(map(number_text, figures))[ids]
-        ids, distinct = pd.factorize(codes, size_hint=1000)
+        if len(codes) > max(1_000_000, len(self.cells.texts)):
+            # Codes follow the sheet's order of appearance, and a table of them beats hashing.
+            present = np.zeros(len(self.cells.texts), bool)
+            present[codes] = True
+            ids, distinct = (np.cumsum(present, dtype=np.int32) - 1)[codes], np.flatnonzero(present)
+        else:
+            ids, distinct = pd.factorize(codes, size_hint=1000)
         return ids, [self.cells.texts[code] for code in distinct.tolist()]
 
     def among(self, labels: Iterable[str]) -> Mask:

@@ -61,6 +61,8 @@ def _encoding(data: bytes) -> str:
     even, odd = (data[start:_SAMPLE:2].count(0) for start in (0, 1))
     if abs(even - odd) > len(data[:_SAMPLE]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if data.isascii():
+        return "utf-8"
     pieces = (data[start : start + _SAMPLE] for start in range(0, len(data), _SAMPLE // 2))
     first = next((piece for piece in pieces if not piece[: _SAMPLE // 2].isascii()), b"")
     return _code_page(first)

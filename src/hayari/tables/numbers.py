@@ -59,4 +59,4 @@ def to_numbers(column: pd.Series) -> Floats:
     """A column of text as numbers, with NaN for each cell that holds none."""
     codes, texts = pd.factorize(column.fillna("").astype(str))
     numbers = read_numbers(list(texts), semicolons=column.attrs.get("semicolons", False))
-    return numbers[np.asarray(codes)]
+    return np.asarray(numbers[codes])

@@ -41,7 +41,7 @@ def read_sheets(source: Source, sheet: str | None = None) -> dict[str, list[Bloc
     if isinstance(source, pd.DataFrame):
         grids = {"": frame_grid(source)}
     elif isinstance(source, str | os.PathLike):
-        data = read_bytes(source)
+        data = read_bytes(os.fspath(source))
         grids = read_workbook(data) if is_workbook(data) else {"": read_delimited(data)}
     else:
         raise InputError(

@@ -79,7 +79,7 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
 def _encode(column: pd.Series, cells: Cells) -> Codes:
     hashable = column.map(_text) if column.dtype == object else column
     ids, values = pd.factorize(hashable, use_na_sentinel=False)
-    return cells.encode(map(_text, values))[np.asarray(ids)]
+    return np.asarray(cells.encode(map(_text, values))[ids])
 
 
 def _text(value: Any) -> str:
