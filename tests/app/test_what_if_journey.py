@@ -131,8 +131,10 @@ def test_an_engine_that_cannot_honour_the_scenario_says_why(user):
 
 def test_changes_outlast_a_look_at_another_example_until_undone(user):
     user.type(R0, "3.3")
+    user.slider(R0).focus()
     user.menu("Start from").select_option("classroom-flu")
     user.sees("half-immune")
+    expect(user.slider(R0)).to_have_value("2")
     user.menu("Start from").select_option("act-early")
     expect(user.box(R0)).to_have_value("3.3")
     user.press("Undo all my changes")

@@ -4,10 +4,12 @@
   // backlog builds up on a slow computer.
   const waiting = [];
   let travelling = true;
+  let lastChanged;
 
   function send(name, value, replaces = false) {
     if (replaces && waiting.at(-1)?.name === name) waiting.pop();
     waiting.push({ name, value });
+    lastChanged = name;
     if (!travelling) sendNext();
   }
 
@@ -77,7 +79,8 @@
   }
 
   function patchField(old, fresh) {
-    const inUse = old === document.activeElement;
+    const typedIn = old.matches("[type=text], textarea") && old.value !== old.defaultValue;
+    const inUse = old === document.activeElement && (typedIn || old.name === lastChanged);
     const value = (inUse ? old : fresh).value;
     patchAttributes(old, fresh, inUse ? ["min", "max", "step", "value"] : []);
     if (old.matches("select")) patchChildren(old, fresh);
