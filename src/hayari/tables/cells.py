@@ -145,7 +145,7 @@ class Column:
         return np.bincount(self.cells.kinds(filled[:: 1 + len(filled) // 100_000]), minlength=5)
 
     @property
-    def ids(self) -> NDArray[np.integer[Any]]:
+    def ids(self) -> Ints:
         """Each cell's position in `labels`."""
         return self._distinct[0]
 
@@ -155,7 +155,7 @@ class Column:
         return self._distinct[1]
 
     @cached_property
-    def _distinct(self) -> tuple[NDArray[np.integer[Any]], list[str]]:
+    def _distinct(self) -> tuple[Ints, list[str]]:
         codes = self.codes
         if (bare := codes < 0).any():
             ids, figures = pd.factorize(np.asarray(self.cells.figures)[~codes[bare]])
