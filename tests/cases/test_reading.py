@@ -283,3 +283,21 @@ def test_real_outbreaks_read_at_every_tenth_row(data):
             written = rows.iloc[:length, 1]
             assert cases.total == (written.sum() if outbreak.kind == "new" else written.iloc[-1])
             assert not (cases.counts < 0).any()
+
+
+def test_a_season_of_rising_weeks_is_not_taken_for_a_running_total():
+    rising = series([round(100 * 1.2**week) for week in range(18)], "value", range(0, 126, 7))
+    with pytest.raises(Ambiguous, match="--kind new"):
+        read_cases(rising)
+
+
+def test_a_running_total_known_only_by_its_rise_says_how_to_overrule_that():
+    assert "--kind new" in read_cases(series(range(10, 400, 10), "cases")).notes[0]
+
+
+def test_six_digits_that_could_be_weeks_or_months_need_a_header_that_says_which():
+    rows = "\n202101,5\n202102,9\n202103,2"
+    with pytest.raises(InputError, match="a week or a month"):
+        read_cases(write("date,new" + rows))
+    ends = [read_cases(write(f"{name},new{rows}")).to_dict()["last"] for name in ("週", "年月")]
+    assert ends == ["2021-01-24", "2021-03-31"]

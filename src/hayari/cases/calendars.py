@@ -155,12 +155,27 @@ def _settle(column: Column, stamps: list[Stamp], style: Style) -> Style:
     """Decide from the whole column what its cells leave open."""
     pairs = [numbers for form, numbers in stamps if form == "pair"]
     weekly = words(column.name).has("week") or any(number > 12 for _, number in pairs)
+    if not weekly and len({year for year, _ in pairs}) == 1:
+        _check_months(column)
     style = replace(style, weekly=weekly)
     if long_years := [each for each in stamps if _is_week(each, style) and each.numbers[1] == 53]:
         fits = [mmwr for mmwr in (False, True) if _valid(long_years, replace(style, mmwr=mmwr))]
         style = replace(style, mmwr=fits[0]) if len(fits) == 1 else style
     unordered = [stamp for stamp in stamps if stamp.form == "unordered"]
     return replace(style, order=_order(column, unordered, style.order)) if unordered else style
+
+
+def _check_months(column: Column) -> None:
+    """2021-04 is a month by custom, but 202104 is as often a week."""
+    numbers = [label for label in column.labels if len(label) == 6 and label.isdecimal()]
+    if numbers and not words(column.name).has("month"):
+        raise InputError(
+            say(
+                'In "{name}", {text} could be a week or a month. Name it "week" or "month".',
+                name=column.name,
+                text=numbers[0],
+            )
+        )
 
 
 def _order(column: Column, stamps: list[Stamp], given: str | None) -> str:

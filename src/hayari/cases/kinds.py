@@ -14,6 +14,7 @@ from hayari.tables.cells import Column
 # The evidence that a step gives for cumulative counts, as a rough log likelihood ratio: new counts
 # fall in about a third of their steps, while cumulative ones fall seldom and by little.
 _RISE, _SLIGHT_FALL, _FALL, _DEEP_FALL = 0.37, -0.3, -1.0, -4.0
+_WEEKLY_RISE = 0.2  # Weekly counts are smooth enough to rise all through a season's first months.
 _CUMULATIVE_ABOVE, _NEW_BELOW = 5.0, -1.5
 _MOST_TWINS = 30
 
@@ -23,14 +24,16 @@ def is_cumulative(records: Records, column: Column) -> bool:
     said = words(name)
     series = [each for each in _each_series(records, column.numbers) if each.any()]
     steps = np.concatenate([[], *map(np.diff, series)])
+    gaps = np.diff(np.unique(records.days))
+    moves = _moves_like(series, _WEEKLY_RISE if len(gaps) and gaps.min() >= 7 else _RISE)
     if said.has("cumulative"):
-        if len(steps) > 10 and (steps < 0).mean() > 0.35 and _moves_like(series) == "new":
+        if len(steps) > 10 and (steps < 0).mean() > 0.35 and moves == "new":
             raise _ask(say('"{name}" is named as cumulative, but it falls often.', name=name))
         return True
     named_new = said.has("new", "rolling", "active")
     if named_new and not said.strange:  # beside strange words, "new" may be New York's
         return False
-    if kind := _twin_shows(records, column) or _moves_like(series):
+    if kind := _twin_shows(records, column) or moves:
         return kind == "cumulative"
     if named_new and not re.search(r"New[ _]?[A-Z]", name):
         return False
@@ -39,7 +42,8 @@ def is_cumulative(records: Records, column: Column) -> bool:
     raise _ask(
         say(
             '"{name}" seldom or never falls, so it could be new or cumulative counts. '
-            "The reports are too few to tell: that needs at least 15 steady rises.",
+            "The reports are too few to tell: that needs at least 15 steady rises, "
+            "or 25 weekly ones.",
             name=name,
         )
     )
@@ -54,11 +58,11 @@ def _each_series(records: Records, numbers: Floats) -> list[Floats]:
     return np.split(numbers[order], np.flatnonzero(np.diff(records.series[order])) + 1)
 
 
-def _moves_like(series: list[Floats]) -> str | None:
+def _moves_like(series: list[Floats], rise: float) -> str | None:
     moving = [_without_typos(each) for each in series if np.ptp(each)]
     if not moving:
         return None if any(1 < len(each) < 5 for each in series) else "new"
-    evidence = [_evidence(each) for each in moving]
+    evidence = [_evidence(each, rise) for each in moving]
     ending = sum(each[-1] for each in moving) / sum(each.max() for each in moving)
     # Places rise together, so many short rises do not make up for a long one.
     if min(sum(evidence), 1.5 * max(evidence)) > _CUMULATIVE_ABOVE and ending > 0.93:
@@ -66,13 +70,13 @@ def _moves_like(series: list[Floats]) -> str | None:
     return "new" if sum(evidence) < _NEW_BELOW or ending < 0.6 else None
 
 
-def _evidence(values: Floats) -> float:
+def _evidence(values: Floats, rise: float) -> float:
     before, steps = values[:-1], np.diff(values)
     # The larger a new count, the less likely it is to repeat exactly.
     repeat = np.log(np.sqrt(before.clip(9)) / 3)
     falls = [steps > -0.02 * before, steps > -0.15 * before]
     weights = np.select(
-        [steps > 0, steps == 0, *falls], [_RISE, repeat, _SLIGHT_FALL, _FALL], _DEEP_FALL
+        [steps > 0, steps == 0, *falls], [rise, repeat, _SLIGHT_FALL, _FALL], _DEEP_FALL
     )
     return float(weights.sum())
 

@@ -115,6 +115,12 @@ class Selection:
         names = {"name": place if headless and place else self.name, "date": date}
         if self.recipe.itemised:
             return say('"{name}" was added up over the rows of each "{date}".', **names)
+        if self.recipe.cumulative and not (self.choices.kind or words(self.name).has("cumulative")):
+            return say(
+                '"{name}" was read as cumulative counts, dated by "{date}", because it keeps '
+                "rising. If it holds new cases, add --kind new.",
+                **names,
+            )
         if self.recipe.cumulative:
             return say('"{name}" was read as cumulative counts, dated by "{date}".', **names)
         return say('"{name}" was read as new counts, dated by "{date}".', **names)
