@@ -90,7 +90,8 @@ def holds_dates(column: Column) -> bool:
     if column.share(DATE) > 0.5:
         return True
     name = words(column.name)
-    if not name.has("date", "week", "day", "onset") or name.has("cases", "count", "other", "rate"):
+    timed = name.has("date", "month", "week", "day", "onset")
+    if not timed or name.has("cases", "count", "other", "rate"):
         return False
     labels = list(filter(None, column[:1000].labels))
     return sum(bool(read_stamps(text) or _from_number(text)) for text in labels) > len(labels) / 2
