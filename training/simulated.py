@@ -68,7 +68,7 @@ def _epidemics(rng: Generator, people: Floats) -> Floats:
     r0, control_r = 1 + log_uniform(rng, 0.25, 6, runs), 1 - log_uniform(rng, 0.08, 0.9, runs)
     control_at = log_uniform(rng, 15, 3e5, runs) / (rng.random(runs) < 0.8).clip(1e-9)
     control_pace, tiring = log_uniform(rng, 0.03, 0.9, runs), log_uniform(rng, 1e-4, 8e-3, runs)
-    drift = wander(rng, 10, (STEPS, runs)) * rng.uniform(0.03, 0.25, runs)
+    drift = wander(rng, 10, (STEPS, runs)) * rng.uniform(0, 0.25, runs)
     mixing, unevenness = log_uniform(rng, 1e-3, 0.2, (runs, 1)), rng.uniform(1, 3, (runs, 1))
     spreading, imports = log_uniform(rng, 0.1, 5, (runs, 1)), log_uniform(rng, 0.01, 1, (runs, 1))
     new = np.zeros((STEPS, runs, PATCHES))
@@ -119,8 +119,8 @@ def _one_wave(rng: Generator, infections: Floats, generation_days: float) -> Flo
 def _reported(rng: Generator, expected: Floats) -> Cases:
     """Add what reporting does: weekdays, clusters, backlogs, late first reports, long periods."""
     days = len(expected)
-    expected = expected * np.exp(wander(rng, 4, days) * log_uniform(rng, 0.02, 0.35))
-    counts = _daily_counts(rng, expected, log_uniform(rng, 0.05, 1.0))
+    expected = expected * np.exp(wander(rng, 4, days) * log_uniform(rng, 0.01, 0.35))
+    counts = _daily_counts(rng, expected, log_uniform(rng, 0.03, 1.0))
     if rng.random() < 0.12:
         day = rng.integers(1, days)
         held = np.floor(counts[:day] * rng.uniform(0.05, 0.5))

@@ -19,9 +19,9 @@ from hayari.forecasting.network import HORIZON_WEEKS, LEARNED
 KINDS = pd.DataFrame.from_dict(
     {
         "simulated outbreaks": (3, 0.13, 0.76),
-        "simulated seasons": (4, 0.63, 0.11),
+        "simulated seasons": (4, 0.60, 0.11),
         "outbreaks": (120, 0.025, 0.05),
-        "COVID-19 by day": (120, 0.04, 0.02),
+        "COVID-19 by day": (120, 0.07, 0.02),
         "COVID-19 by week": (300, 0.055, 0.015),
         "influenza admissions": (500, 0.05, 0.01),
         "influenza-like illness": (200, 0.015, 0.005),

@@ -23,7 +23,7 @@ def assert_coherent(result, population=None):
     assert (weeks.sum(axis=0) <= to_come + 1e-9).all()
     assert 0 <= result.peak_passed <= 1
     past = result.peak_day <= result.cases.ends[-1]
-    assert past.mean() == pytest.approx(np.mean(np.array(LEVELS) <= result.peak_passed), abs=0.1)
+    assert (past == (np.array(LEVELS) <= result.peak_passed)).all()
     assert (weeks.max(axis=0) <= result.peak_height * (7 if result.daily else 1) + 1e-6).all()
     if population and population >= total:
         assert result.final_size[-1] <= population

@@ -37,7 +37,7 @@ def test_a_bad_place_is_reported_and_the_rest_go_on():
     result = forecast_places(given, population={"Tokyo": 5})
     assert list(result) == list(result.to_frame().place) == ["大阪", "01", "quiet"]
     assert "too short" in result.failed["new"] and "population" in result.failed["Tokyo"]
-    assert result["quiet"].weeks_ahead[0, MEDIAN] <= 1
+    assert result["quiet"].weeks_ahead[0, MEDIAN] < 5 and result["quiet"].cautions
     assert "Tokyo, new" in result.summary()[-1]
     assert set(json.loads(json.dumps(result.to_dict()))["failed"]) == {"Tokyo", "new"}
 

@@ -61,6 +61,7 @@ def features_of(
     infected = history.wave_total / population if population else 0.0
     return {
         **alone.features,
+        **_last_days(history),
         **_shape(history),
         **{f"pool_{name}": value for name, value in pool.features.items()},
         **_kinship(history, pool),
@@ -81,16 +82,29 @@ def _trend(history: History) -> Features:
     weights = np.sqrt(history.weeks[-2 * _YEAR :][1:-1] + 1)
     earlier, later = growth[:-1].clip(-1, 1), growth[1:].clip(-1, 1)
     jolts = np.abs(np.diff(growth[-9:]))
+    kinks = np.abs(np.diff(growth[-6:], 2))  # unlike jolts, these are small around a smooth peak
     return {
         **{f"growth_{week + 1}": back[week] for week in range(4)},
         "growth_5_to_8": back[4:8].mean(),
         "growth_last_days": last_days - back[0],
         "roughness": log((jolts.sum() + 0.1) / (len(jolts) + 0.5)),
+        "recent_roughness": log((kinks.sum() + 0.15) / (len(kinks) + 0.5)),
         "usual_growth": log((weights @ np.abs(later) + 0.2) / (weights.sum() + 1)),
         "momentum": weights
         * earlier
         @ later
         / (weights @ earlier**2 + 0.1 * weights[-2:].sum() + 1),
+    }
+
+
+def _last_days(history: History) -> Features:
+    """Where the last week ended beside its mean, and whether days are smooth enough to tell."""
+    days = history.by_day[-14:]
+    if not history.daily or len(days) < 3:
+        return {"last_days_to_week": 0.0, "day_roughness": 0.0}
+    return {
+        "last_days_to_week": log1p(7 * days[-2:].mean()) - log1p(history.weeks[-1]),
+        "day_roughness": log(np.abs(np.diff(np.log1p(days), 2)).mean() + 0.05),
     }
 
 

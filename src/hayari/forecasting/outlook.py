@@ -50,14 +50,16 @@ class Outlook:
 
     @cached_property
     def peak_passed(self) -> float:
-        within_lag = np.interp(self._lag, self._peak_wait - 0.5, LEVELS, left=0) * (self._lag > 0)
-        return float(self._peak_seen + (1 - self._peak_seen) * within_lag)
+        """A peak may also lie in the days that were set aside."""
+        past = np.array(LEVELS)[self.peak_day <= self.cases.ends[-1]]
+        return float(past.max(initial=self._peak_seen))
 
     @cached_property
     def peak_day(self) -> Floats:
         step = 1 if self.history.daily else 7
-        wait = step * np.rint(self._if_peak_is_ahead(self._peak_wait) / step).clip(1)
-        return np.where(self._peak_is_ahead, self.history.end + wait, self.history.peak[0])
+        wait = self._if_peak_is_ahead(np.exp(quantiles(self.outputs, "peak_wait")))
+        ahead = self.history.end + step * np.rint(wait / step).clip(1)
+        return np.where(self._peak_is_ahead, ahead, self.history.peak[0])
 
     @cached_property
     def peak_height(self) -> Floats:
@@ -111,7 +113,7 @@ class Outlook:
     @cached_property
     def _peak_seen(self) -> float:
         """The chance that no higher week follows. The weeks ahead may already say otherwise."""
-        chance = 1 / (1 + math.exp(-min(self.outputs["peak_passed"], 30)))
+        chance = 1 / (1 + math.exp(-np.clip(self.outputs["peak_passed"], -6, 6)))
         highest = self._reported(np.array(self.history.peak[1]))
         higher = np.flatnonzero(self.weeks_ahead.max(axis=0) > highest)
         if len(higher):
@@ -124,10 +126,6 @@ class Outlook:
     @property
     def _peak_is_ahead(self) -> Floats:
         return np.asarray(np.array(LEVELS) > self._peak_seen)
-
-    @property
-    def _peak_wait(self) -> Floats:
-        return np.exp(quantiles(self.outputs, "peak_wait"))
 
     def _if_peak_is_ahead(self, given_ahead: Floats) -> Floats:
         """Fit quantiles that assume a peak to come into the levels above the chance of none."""
