@@ -5,15 +5,12 @@ A control that has a `name` sends it, with its value as text, whenever the user 
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
 from pathlib import Path
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from hayari.app.background import Progress
 from hayari.app.entries import UPLOAD_BYTES
 from hayari.messages import Language
-from hayari.output.wording import worded
+from hayari.output.report import templates
 
 
 @dataclass(frozen=True)
@@ -92,21 +89,5 @@ class Refusal:
 def controls_html(
     controls: Sequence[Control], language: Language, refused: Mapping[str, Refusal]
 ) -> str:
-    template = _environment(language).get_template("controls.html")
+    template = templates(Path(__file__).parent, language).get_template("controls.html")
     return template.render(controls=controls, refused=refused, upload_bytes=UPLOAD_BYTES)
-
-
-@cache
-def _environment(language: Language) -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "worded": partial(worded, language=language),
-        "kind": lambda control: type(control).__name__,
-    }
-    return environment

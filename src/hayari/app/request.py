@@ -12,6 +12,7 @@ from hayari.cases.choices import flag_for, quoted
 from hayari.cases.series import Cases
 from hayari.messages import say
 from hayari.output.document import describe
+from hayari.output.documents.forecast import CAUTIONS
 from hayari.output.documents.hindsight import hindsight_chart
 
 EXAMPLE = "simulated-outbreak.csv"
@@ -32,7 +33,7 @@ class Request:
         document = describe(forecast)
         if self.reports_back:
             document = replace(document, chart=hindsight_chart(forecast, self.cases))
-        cautions = [each for each in document.sections if each.title == say("Further cautions")]
+        cautions = [each for each in document.sections if each.title == CAUTIONS]
         example = Download(EXAMPLE, say("The example file"), lambda _: self.file.read_bytes())
         return Answer(
             document,

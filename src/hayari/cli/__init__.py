@@ -5,7 +5,6 @@ import io
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -26,18 +25,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A CP932 console lacks some characters.
+    # On Windows, Typer would otherwise expand "*" and "~" in every argument.
+    commands()(args=arguments, prog_name="hayari", windows_expand_args=False)
+
+
+def commands() -> typer.Typer:
     program = typer.Typer(
         add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
     )
     program.callback()(_hayari)
     for panel, names in _COMMANDS.items():
         for name in names:
-            if find_spec(f"hayari.cli.{name}") is None:
-                continue
             command = getattr(import_module(f"hayari.cli.{name}"), name)
             program.command(name, rich_help_panel=panel)(_in_terminal(with_groups(command)))
-    # On Windows, Typer would otherwise expand "*" and "~" in every argument.
-    program(args=arguments, prog_name="hayari", windows_expand_args=False)
+    return program
 
 
 def _print_version(asked: bool) -> None:

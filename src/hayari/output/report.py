@@ -41,7 +41,7 @@ def report_files(document: Document, folder: Path, language: Language) -> dict[P
 
 def report_html(document: Document, language: Language) -> str:
     return (
-        _environment(language)
+        templates(_TEMPLATES, language)
         .get_template("report.html")
         .render(
             document=document,
@@ -53,7 +53,7 @@ def report_html(document: Document, language: Language) -> str:
 
 def article_html(document: Document, language: Language) -> str:
     """The report's content alone, for a page that has loaded `STYLE` and `scripts()`."""
-    return _environment(language).get_template("article.html").render(document=document)
+    return templates(_TEMPLATES, language).get_template("article.html").render(document=document)
 
 
 def scripts() -> list[Path]:
@@ -65,9 +65,10 @@ def scripts() -> list[Path]:
 
 
 @cache
-def _environment(language: Language) -> Environment:
+def templates(folder: Path, language: Language) -> Environment:
+    """A folder's templates, escaping everything and speaking one language."""
     environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
+        loader=FileSystemLoader(folder),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

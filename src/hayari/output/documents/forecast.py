@@ -26,6 +26,7 @@ from hayari.output.documents import paper_methods, rt_estimate
 from hayari.output.documents.observed import days_per_bar, inputs, new_cases_chart, subject
 from hayari.results import Floats, Ints
 
+CAUTIONS = say("Further cautions")
 _DAYS_SHOWN = {1: 120, 7: 420}  # by the days in a bar
 
 
@@ -39,7 +40,7 @@ def describe(forecast: Forecast) -> Document:
         chart=fan_chart(forecast),
         overview=_overview(forecast),
         sections=[
-            *([Section(say("Further cautions"), [Bullets(others)])] if others else []),
+            *([Section(CAUTIONS, [Bullets(others)])] if others else []),
             Section(say("Epidemic curve"), [_cumulative_chart(forecast)]),
             *paper_methods.method_sections(methods),
             spread,
