@@ -4,6 +4,10 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core.cgutils import get_or_insert_function
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from hayari.kernels import kernel
@@ -20,3 +24,17 @@ u64 = cast(Callable[[Any], int], np.uint64)
 i64 = cast(Callable[[Any], int], np.int64)
 
 Records = NDArray[Any]
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """`prefetch(array, index)` starts loading a byte into the cache, and does not wait for it."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        item = builder.gep(context.make_array(array)(context, builder, values[0]).data, values[1:])
+        reading_to_keep = [ir.Constant(ir.IntType(32), flag) for flag in (0, 3, 1)]
+        arguments = [item, *reading_to_keep]
+        kind = ir.FunctionType(ir.VoidType(), [each.type for each in arguments])
+        builder.call(get_or_insert_function(builder.module, kind, "llvm.prefetch"), arguments)
+
+    return types.void(array, types.intp), build

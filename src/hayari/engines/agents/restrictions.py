@@ -55,12 +55,13 @@ def streams_of(measures: Sequence[Measure]) -> list[float]:
 
 @loop
 def keep_apart(world: World, state: State, rules: Restrictions, count: int) -> int:
-    """Drop the contacts in which either person is staying away, and those that cannot infect."""
+    """Drop the contacts with someone immune, which is quick, or where either is staying away."""
     kept = 0
     for contact in state.batch[:count]:
         state.batch[u32(kept)] = contact
-        kept += contact.open and not (
-            _stays_away(world, state, rules, contact.source, contact)
+        kept += not (
+            (state.immune[contact.person >> 3] >> (contact.person & 7)) & 1
+            or _stays_away(world, state, rules, contact.source, contact)
             or _stays_away(world, state, rules, contact.person, contact)
         )
     return kept

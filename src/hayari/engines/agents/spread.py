@@ -26,7 +26,7 @@ from hayari.engines.agents.layout import (
     seat_of,
 )
 from hayari.engines.agents.ledger import ONSET, RECOVERY, SEEDED
-from hayari.engines.agents.lowlevel import i64, inlined, loop, u32
+from hayari.engines.agents.lowlevel import i64, inlined, loop, prefetch, u32
 from hayari.engines.agents.restrictions import Restrictions, keep_apart
 from hayari.engines.agents.timetable import minute_at, shared_clock, whereabouts
 from hayari.engines.agents.world import BATCH, NEVER, State, World
@@ -146,17 +146,12 @@ def _meet(world: World, state: State, day: int, count: int) -> None:
     for contact in batch:
         contact.person = other_seat(layout, contact.setting, contact.person, contact.luck)
     for contact in batch:
-        _turn_to(state, contact, person_in(layout, contact.setting, contact.person))
+        contact.person = person_in(layout, contact.setting, contact.person)
+        prefetch(state.immune, contact.person >> 3)
     for contact in batch:
         state.attempts[u32(day), contact.setting] += 1
         if not _is_present(world, contact.person, contact):
-            _turn_to(state, contact, _someone_present(world, contact))
-
-
-@inlined
-def _turn_to(state: State, contact: Any, person: int) -> None:
-    """Looking the person up already lets the cache miss overlap with the next contacts' work."""
-    contact.person, contact.open = person, ~state.immune[u32(person >> 3)] >> (person & 7) & 1
+            contact.person = _someone_present(world, contact)
 
 
 @inlined

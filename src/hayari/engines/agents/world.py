@@ -30,9 +30,8 @@ CONTACT = np.dtype(
         ("person", "u4"),
         ("source", "u4"),
         ("minute", "i4"),
+        ("setting", "u4"),
         ("luck", "u4"),  # random bits that pick the person
-        ("setting", "u2"),
-        ("open", "u2"),  # whether the person was susceptible before this batch
     ],
     align=True,
 )
