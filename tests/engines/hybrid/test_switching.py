@@ -49,7 +49,7 @@ def test_it_corrects_the_bias_of_made_where_roles_differ():
 
 
 def lockdown(**measure):
-    return {"measures": [measure | {"from_day": 45, "to_day": 100}], "days": 260}
+    return {"measures": [measure | {"from_day": 40, "to_day": 95}], "initial": {"I": 100}}
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def lockdown(**measure):
         ({"size": 50_000}, "save time only from 160,000"),
         ({"disease": {"r0": 0.9}}, "never enough cases"),
         ({"disease": {"latent_days": 0.001}}, "too short"),
-        ({"hybrid": {"switch_day": 3}}, "never enough cases"),
+        ({"hybrid": {"switch_day": 3}}, "By day 3 there were too few cases"),
         # The pilots die out under these, while the town keeps a few cases and has a second wave.
         (lockdown(kind="reduce-contacts", by=0.8), "could have missed"),
         (lockdown(kind="isolate-cases", share=0.8, delay_days=0), "could have missed"),
@@ -72,5 +72,7 @@ def test_it_stays_with_agents_and_says_why(keys, reason):
 
 
 def test_a_day_can_be_given():
-    [switch] = run(SIZE, engine="hybrid", hybrid={"switch_day": 50}).town.switches
-    assert switch.day == 50
+    [switch] = run(
+        SIZE, engine="hybrid", initial={"I": 100}, hybrid={"switch_day": 41}
+    ).town.switches
+    assert switch.day == 41

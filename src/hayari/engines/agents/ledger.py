@@ -30,7 +30,8 @@ class Ledger:
     def __init__(self, headcounts: NDArray[Any], flows: NDArray[Any]) -> None:
         self.headcounts, self.flows = headcounts, flows
         self._start: Floats = np.outer(_ONE[S], headcounts)
-        self._people, self._rows = self._start, 0
+        self._people: Floats = self._start
+        self._rows = 0
 
     def people(self, day: int) -> Floats:
         """[compartment, role] on a day. Days are asked for in order, and after they are over."""

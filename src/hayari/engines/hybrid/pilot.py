@@ -56,7 +56,7 @@ def _corrections(
     for day, role in np.ndindex(len(attempts), len(ROLES)):
         infected = sum(flows[day, : len(SETTINGS), role])
         susceptible[role] -= flows[day, VACCINATED, role] + infected
-        share_at_noon = (susceptible[role] + infected / 2) / max(headcounts[role], 1)
+        share_at_noon = (susceptible[role] + infected / 2) / max(int(headcounts[role]), 1)
         for setting, contacts in enumerate(attempts[day]):
             kept, sums = max(1 - contacts / _MEMORY, 0), seen[:, setting, role]
             sums[0] = kept * sums[0] + flows[day, setting, role]

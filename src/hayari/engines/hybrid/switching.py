@@ -10,6 +10,7 @@ from hayari.engines.hybrid.margins import Continuations
 from hayari.engines.hybrid.pilot import Pilot
 from hayari.engines.hybrid.roles import Equations, stages_of
 from hayari.messages import say
+from hayari.scenario.town import Hybrid
 
 # The equations' daily counts can be a few percent off, and so trip a trigger on another day. Each
 # continuation misreads them by its own factor, which shows how much that would matter.
@@ -29,8 +30,10 @@ def finish(agents: Agents) -> Run:
     if reason := _obstacle(plan, size):
         return agents.finish()._replace(switch=Switch(None, reason))
     reason = say("There were never enough cases at once, early enough, to outweigh chance.")
+    if given := (plan.scenario.hybrid or Hybrid()).switch_day:
+        reason = say("By day {day} there were too few cases to take rates from.", day=given)
     wanted = 2.0 * agents.outbreak.infected
-    while _ripen(agents, size, wanted):
+    while _ripen(agents, size, wanted, given):
         run, switch = _attempt(agents, size)
         if not (reason := _objection(switch)):
             agents.advance(plan.scenario.days - agents.outbreak.day)
@@ -42,10 +45,9 @@ def finish(agents: Agents) -> Run:
     return agents.finish()._replace(switch=Switch(None, reason))
 
 
-def _ripen(agents: Agents, pilot_size: int, wanted: float) -> bool:
+def _ripen(agents: Agents, pilot_size: int, wanted: float, given: int | None) -> bool:
     """Go on to a day worth trying, if one comes: the given day, or when `wanted` are infected."""
     scenario, outbreak = agents.plan.scenario, agents.outbreak
-    given = scenario.hybrid and scenario.hybrid.switch_day
     while outbreak.day < (given or scenario.days - 1):
         agents.go_to(outbreak.day + 1)
         if not given and outbreak.infected > _LATEST * outbreak.size:
