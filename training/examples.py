@@ -58,9 +58,7 @@ def _surveillance_cut(source: Source, rng: Generator) -> Iterator[Example]:
         source = _varied(source, rng)
     longest = max(source.places, key=lambda cases: len(cases.counts))
     end = int(rng.choice(longest.ends[3:-1]))
-    start = (
-        end - 7 * int(np.exp(rng.uniform(np.log(4), np.log(120)))) if rng.random() < 0.4 else -1e9
-    )
+    start = end - 7 * int(log_uniform(rng, 4, 120)) if rng.random() < 0.4 else -np.inf
     pooled = rng.random() < 0.7
     order = rng.permutation(len(source.places))[: None if pooled else PLACES_A_CUT]
     late = rng.uniform(0, 0.08) * (rng.random() < 0.5)
@@ -113,13 +111,11 @@ def _by_day(cases: Cases, history: History) -> Floats:
 
 def _weeks_ahead(history: History, future: Floats, usual: float) -> Example:
     """Busy weeks weigh more, as they do in the scores of forecast hubs and in hospitals."""
-    now = history.weeks[-1]
+    now = np.log1p(history.weeks[-1])
     example = {"weeks_weight": ((history.weeks[-2:].mean() + 1) / (usual + 1)) ** 0.7 + 0.05}
     for week in HORIZON_WEEKS:
         if len(future) >= 7 * week:
-            example[f"week_{week}"] = np.log1p(future[7 * week - 7 : 7 * week].sum()) - np.log1p(
-                now
-            )
+            example[f"week_{week}"] = np.log1p(future[7 * week - 7 : 7 * week].sum()) - now
     return example
 
 

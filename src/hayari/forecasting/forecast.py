@@ -19,6 +19,7 @@ from hayari.forecasting.methods import Assumptions, PaperMethods
 from hayari.forecasting.network import HORIZON_WEEKS, learned
 from hayari.forecasting.outlook import Outlook
 from hayari.forecasting.sentences import summary_of
+from hayari.forecasting.trend import toward_trend
 from hayari.messages import say
 from hayari.results import LEVELS, Floats, Ints, Result, plain, quantile_entry
 
@@ -195,7 +196,8 @@ class Evidence:
             population=population,
             generation_days=generation.mean_days if generation else None,
         )
-        outputs = learned("weeks").predict(features) | learned("wave").predict(features)
+        outputs = toward_trend(learned("weeks").predict(features), features)
+        outputs |= learned("wave").predict(features)
         room = (population or math.inf) - self.cases.total
         outlook = Outlook(
             self.cases, self.trusted, history, outputs, weeks, room if room >= 0 else math.inf
