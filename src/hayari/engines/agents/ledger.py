@@ -37,7 +37,7 @@ class Ledger:
         """[compartment, role] on a day. Days are asked for in order, and after they are over."""
         self._people = self._people + _EFFECT @ self.flows[self._rows : day + 1].sum(axis=0)
         self._rows = day + 1
-        return self._people
+        return np.asarray(self._people)
 
     def history(self) -> Floats:
         """[day, compartment, role]"""
