@@ -33,7 +33,7 @@ class GenerationTime:
         x = np.maximum(np.arange(-2.0, days), 0)
         integrated_cdf = x * gammainc(shape, x / scale)
         integrated_cdf -= shape * scale * gammainc(shape + 1, x / scale)
-        return np.maximum(np.diff(integrated_cdf, 2), 0)
+        return np.asarray(np.diff(integrated_cdf, 2).clip(0))
 
     def note(self) -> str:
         return say(

@@ -96,7 +96,7 @@ class Backtest(Result):
     def summary(self) -> list[str]:
         ours = self.mean_scores().set_index("method").loc["hayari"]
         rounds = self._scores["last"].nunique()
-        lines = [
+        lines: list[str] = [
             say(
                 "In {rounds:replayed forecast|replayed forecasts}, hayari's error (WIS) was "
                 "{ratio:.2f} times that of repeating the last week. Below 1 is better.",
@@ -190,7 +190,7 @@ def _replay(cases: Cases) -> list[Cases]:
     if len(reports) > _MOST_DAILY_ROUNDS:
         weeks_back = (cases.ends[-1] - cases.ends[reports]) // 7
         reports = reports[np.diff(weeks_back, append=-1) != 0]
-    return [cases.head(report + 1) for report in reports]
+    return [cases.head(report + 1) for report in reports.tolist()]
 
 
 def _can_be_scored(past: Cases, truth: Cases, distrust_days: int | None) -> bool:

@@ -65,7 +65,7 @@ class Forecast(Result):
         return summary_of(self)
 
     def to_dict(self) -> dict[str, Any]:
-        fields = {
+        fields: dict[str, Any] = {
             "cases": self.cases.to_dict(),
             "final_size": quantile_entry(self.final_size),
             "still_to_come": quantile_entry(self.still_to_come),

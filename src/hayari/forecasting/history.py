@@ -35,7 +35,7 @@ class History:
         spare = len(self.by_day) % 7
         whole = self.by_day[spare:].reshape(-1, 7).sum(axis=1)
         if spare < 3 and len(whole):
-            return whole
+            return np.asarray(whole)
         return np.concatenate([[7 * self.by_day[:spare].mean()], whole])
 
     @cached_property

@@ -129,7 +129,7 @@ class PaperMethods:
         cuts = cuts[:: -math.ceil(len(cuts) / most)][::-1]
         sizes = []
         with progress(say("Drawing the L-plot"), len(cuts)) as advance:
-            for cut in cuts:
+            for cut in cuts.tolist():
                 then = replace(self, cases=self.cases.head(cut + 1))
                 sizes.append([then.estimate(name, interval=False).final_size for name in METHODS])
                 advance(1)
@@ -140,7 +140,8 @@ class PaperMethods:
 
     @property
     def notes(self) -> list[str]:
-        given, notes = self.assumptions, []
+        given = self.assumptions
+        notes: list[str] = []
         if self.cases.rate:
             return []
         if given.population is None and "population" not in given.estimate:

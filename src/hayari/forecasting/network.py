@@ -54,7 +54,8 @@ def learned(name: str) -> Network:
 
 def quantiles(outputs: Mapping[str, float], target: str) -> Floats:
     """A target at all of `LEVELS`: straight lines between the knots, against the log-odds."""
-    return np.sort([outputs[f"{target} {knot}"] for knot in KNOTS]) @ _between_knots()
+    knots = np.sort([outputs[f"{target} {knot}"] for knot in KNOTS])
+    return np.asarray(knots @ _between_knots())
 
 
 @cache

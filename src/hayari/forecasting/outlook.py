@@ -71,7 +71,7 @@ class Outlook:
         most = self.still_to_come + self.cases.total - self.trusted.total + overlap
         ahead = np.maximum(np.minimum(ahead, most), self.weeks_ahead.max(axis=0))
         total = np.maximum(ahead * self._peak_is_ahead, self._reported(np.array(so_far)))
-        return total / 7 if self.history.daily else total
+        return np.asarray(total / 7 if self.history.daily else total)
 
     @property
     def _lag(self) -> int:

@@ -14,7 +14,7 @@ def toward_trend(weeks: dict[str, float], features: Features) -> dict[str, float
     """
     kept = min(max(features["pool_momentum"], 0), 0.85)  # of growth, from one week to the next
     growth = _OWN_SHARE * features["growth_1"] + (1 - _OWN_SHARE) * features["pool_growth_1"]
-    moved = {}
+    moved: dict[str, float] = {}
     for week in HORIZON_WEEKS:
         trend = min(max(growth, -0.7), 0.7) * kept * (1 - kept**week) / (1 - kept)
         shift = _PULL * kept ** max(1, week / 4) * (trend - weeks[f"week_{week} 0.5"])

@@ -14,7 +14,7 @@ _BEYOND_CHANCE = 1.5  # in square roots of counts, where Poisson noise is 0.5
 
 def smoothed(weeks: Floats) -> Floats:
     padded = np.concatenate([weeks[:1], weeks, weeks[-1:]])
-    return (padded[:-2] + 2 * weeks + padded[2:]) / 4
+    return np.asarray((padded[:-2] + 2 * weeks + padded[2:]) / 4)
 
 
 def wave_starts(weeks: Floats) -> list[int]:

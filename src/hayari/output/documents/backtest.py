@@ -1,5 +1,7 @@
 """A backtest: past forecasts beside what happened, and their scores."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from hayari.forecasting.backtest import Backtest, weekly_counts
@@ -49,7 +51,7 @@ def describe(backtest: Backtest) -> Document:
     )
 
 
-def _table(backtest: Backtest, columns: dict[str, str]) -> Table:
+def _table(backtest: Backtest, columns: Mapping[str, str]) -> Table:
     scores = backtest.mean_scores()
     scores[["cover50", "cover90"]] = (100 * scores[["cover50", "cover90"]]).round()
     rows = [[_NAMES[row["method"]], *(row[key] for key in columns)] for _, row in scores.iterrows()]
@@ -107,7 +109,7 @@ def _final_sizes(backtest: Backtest) -> Chart:
     cases = backtest.cases
     x = cases.labels([played.last_day for played in backtest.rounds])
     sizes = np.array([played.final_size for played in backtest.rounds])
-    layers = [
+    layers: list[Series | Band] = [
         Band(say("90% range"), x, *interval(sizes, 90)),
         Series(say("Forecast final size"), x, sizes[:, MEDIAN], 0),
         Series(say("Cases so far"), cases.labels(cases.ends), cases.cumulative),

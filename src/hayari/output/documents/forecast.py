@@ -13,6 +13,7 @@ from hayari.forecasting.scoring import MEDIAN, interval
 from hayari.messages import say
 from hayari.output.document import (
     Band,
+    Block,
     Bullets,
     Cell,
     Chart,
@@ -132,6 +133,6 @@ def _spread(forecast: Forecast) -> tuple[Section, dict[str, pd.DataFrame], list[
         except InputError as too_short:
             reason = too_short.message
         else:
-            blocks = [*rt.summary(), rt_estimate.rt_chart(rt), rt_estimate.EXPLANATION]
+            blocks: list[Block] = [*rt.summary(), rt_estimate.rt_chart(rt), rt_estimate.EXPLANATION]
             return Section(title, blocks), {"rt": rt.to_frame()}, rt.notes
     return Section(title, [growth(cases).sentence(), reason]), {}, []

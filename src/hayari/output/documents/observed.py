@@ -43,6 +43,6 @@ def new_cases_chart(
         days = np.arange(cases.edges[since], cases.edges[-1]) + 1
         heights = np.repeat(heights, lengths[since:])
     bars = Series(say("Reported"), cases.labels(days), heights, style="bars")
-    y_title = say("New cases a day") if unit == 1 else say("New cases a week")
+    y_title: str = say("New cases a day") if unit == 1 else say("New cases a week")
     y_title = cases.name if cases.rate else y_title
     return Chart(title or y_title, time_title(cases), y_title, [bars, *layers])
