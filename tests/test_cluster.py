@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from series import series, wave
 
-from hayari import InputError, cluster, read_scenario, sweep
+from hayari import InputError, backtest, cluster, read_scenario, simulate, sweep
 from hayari.parallel import map_parts
 from hayari.progress import Watcher, watched_by
 
@@ -104,6 +105,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(dask):
         sweep(by_chance, {"seed": [1, 2]}, cluster=at).to_frame() for at in (None, dask.address)
     ]
     pd.testing.assert_frame_equal(*frames, check_exact=True)
+    for work, given in [(simulate, by_chance), (backtest, series(wave(25)))]:
+        assert work(given, cluster=dask.address).to_dict() == work(given).to_dict()
 
 
 def test_a_cluster_that_cannot_do_the_work_says_why(dask, monkeypatch):

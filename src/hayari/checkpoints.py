@@ -24,14 +24,20 @@ from hayari.messages import say
 
 FORMAT = 1
 _SECONDS_BETWEEN_WRITES = 1.0
+_LARGEST_PART = 100_000_000  # bytes; a larger one is quicker to repeat than to save
 
 
 class Checkpoint:
-    """A file of parts, in order. `work` is any text that changes whenever their results would."""
+    """A file of parts, in order. `work` is any text that changes whenever their results would.
 
-    def __init__(self, path: str | PathLike[str], work: str) -> None:
+    Work of several jobs keeps each in its own `section`, a separate range of part numbers.
+    """
+
+    def __init__(self, path: str | PathLike[str], work: str, section: int = 0) -> None:
         self.path = Path(path)
+        self._numbers = range(section << 32, (section + 1) << 32)
         self._about = (FORMAT, hashlib.sha256(work.encode()).hexdigest())
+        self._too_large = False
         self._unwritten: list[tuple[int, bytes]] = []
         self._written_at = time.monotonic()
 
@@ -40,13 +46,19 @@ class Checkpoint:
         if not self.path.exists():
             return
         with self._database() as database:
-            for (archive,) in database.execute("SELECT arrays FROM parts ORDER BY number"):
+            for (archive,) in database.execute(
+                "SELECT arrays FROM parts WHERE number BETWEEN ? AND ? ORDER BY number",
+                (self._numbers[0], self._numbers[-1]),
+            ):
                 yield dict(NpzFile(io.BytesIO(archive), allow_pickle=False))
 
     def add(self, number: int, arrays: Mapping[str, Any]) -> None:
+        self._too_large |= sum(np.asarray(each).nbytes for each in arrays.values()) > _LARGEST_PART
+        if self._too_large:  # The saved parts must stay unbroken, so none after it is saved.
+            return
         archive = io.BytesIO()
         np.savez(archive, allow_pickle=False, **arrays)
-        self._unwritten.append((number, archive.getvalue()))
+        self._unwritten.append((self._numbers[number], archive.getvalue()))
         if time.monotonic() - self._written_at >= _SECONDS_BETWEEN_WRITES:
             self.write()
 

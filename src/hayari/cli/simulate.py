@@ -1,11 +1,13 @@
 """`hayari simulate`."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hayari.cli.options import Cluster, Delivery, ScenarioFile, pairs
+from hayari.cli.resuming import CheckpointFile, resumable
 from hayari.errors import InputError
 from hayari.messages import say
 
@@ -28,6 +30,7 @@ def simulate(
         Path | None, typer.Option(metavar="FILE.xlsx", help="Write an Excel workbook too.")
     ] = None,
     cluster: Cluster = None,
+    checkpoint: CheckpointFile = None,
 ) -> None:
     """Simulate a scenario, and compare its alternatives."""
     from hayari import simulate
@@ -35,13 +38,16 @@ def simulate(
 
     if workbook and workbook.suffix.lower() != ".xlsx":
         raise InputError(say("The workbook's name must end in .xlsx."))
-    result = simulate(read_with_settings(file, settings, runs, seed), cluster=cluster)
-    extra = {}
-    if workbook:
-        from hayari.output.workbook import workbook_bytes
+    scenario = read_with_settings(file, settings, runs, seed)
+    saving = resumable("simulate", delivery, checkpoint)
+    with saving if scenario.run_count > 1 else nullcontext(checkpoint) as path:
+        result = simulate(scenario, cluster=cluster, checkpoint=path)
+        extra = {}
+        if workbook:
+            from hayari.output.workbook import workbook_bytes
 
-        extra[workbook] = workbook_bytes(result, lang=delivery.lang)
-    deliver(result, delivery, extra)
+            extra[workbook] = workbook_bytes(result, lang=delivery.lang)
+        deliver(result, delivery, extra)
 
 
 def read_with_settings(

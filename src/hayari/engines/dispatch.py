@@ -1,6 +1,6 @@
 """From one scenario to its trajectory, by whichever engine it names.
 
-An engine is a module with `run(scenario, cluster) -> Trajectory`, loaded only when it is used.
+An engine is a module with `run(scenario, runner) -> Trajectory`, loaded only when it is used.
 """
 
 from collections.abc import Callable, Iterable
@@ -9,10 +9,10 @@ from importlib import import_module
 
 import psutil
 
+from hayari.engines.runner import Runner
 from hayari.engines.trajectory import Trajectory, joined
 from hayari.errors import InputError
 from hayari.messages import say
-from hayari.parallel import map_parts
 from hayari.scenario.scenario import Scenario
 
 _ENGINES = {
@@ -22,15 +22,16 @@ _ENGINES = {
     "hybrid": "hybrid.engine",
 }
 _DRAWS_A_PART = 20
+_HERE = Runner(label=say("Simulating"))
 
 
-def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
+def run(scenario: Scenario, runner: Runner = _HERE) -> Trajectory:
     """All runs of the scenario itself, leaving its alternatives aside."""
     if scenario.uncertainty:
-        return in_parts(_run_draws, scenario, _DRAWS_A_PART, cluster)
+        return in_parts(_run_draws, scenario, _DRAWS_A_PART, runner)
     daily = scenario.disease.model == "infection-age"
     name = "infection_age" if daily else _ENGINES[scenario.engine]
-    trajectory: Trajectory = import_module(f"hayari.engines.{name}").run(scenario, cluster)
+    trajectory: Trajectory = import_module(f"hayari.engines.{name}").run(scenario, runner)
     return trajectory
 
 
@@ -59,13 +60,11 @@ def in_parts(
     function: Callable[[Scenario, range], Trajectory],
     scenario: Scenario,
     size: int,
-    cluster: str | None,
+    runner: Runner,
 ) -> Trajectory:
     """Share a scenario's runs out, `size` at a time."""
-    runs = range(scenario.run_count)
-    parts = [runs[first : first + size] for first in runs[::size]]
-    label = say("Simulating")
-    return joined(list(map_parts(partial(function, scenario), parts, label, cluster=cluster)))
+    runs = scenario.run_count
+    return joined(runner.share_out(partial(function, scenario), runs, size, [Trajectory]))
 
 
 def _run_draws(scenario: Scenario, runs: range) -> Trajectory:

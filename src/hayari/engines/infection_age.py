@@ -12,6 +12,7 @@ from hayari.engines.control import close_day, count_present, new_run, settle
 from hayari.engines.dispatch import in_parts
 from hayari.engines.draws import binomial, drawn_state, seeds_of, whole_system
 from hayari.engines.rates import flow_rates
+from hayari.engines.runner import Runner
 from hayari.engines.system import (
     Flags,
     Now,
@@ -31,11 +32,11 @@ _CELL_DAYS_A_PART = 100_000
 _EXPECTED = -1  # in place of a seed: follow the expected values
 
 
-def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
+def run(scenario: Scenario, runner: Runner) -> Trajectory:
     if scenario.engine == "ode":
         return _run_some(scenario, range(1))
     size = _CELL_DAYS_A_PART // (scenario.days * scenario.groups.people.size)
-    return in_parts(_run_some, scenario, max(size, 1), cluster)
+    return in_parts(_run_some, scenario, max(size, 1), runner)
 
 
 def _run_some(scenario: Scenario, runs: range) -> Trajectory:

@@ -22,6 +22,7 @@ from hayari.engines.runge_kutta import (
     step_error,
     summit,
 )
+from hayari.engines.runner import Runner
 from hayari.engines.system import (
     Flags,
     Now,
@@ -53,7 +54,7 @@ class _Work(NamedTuple):
     peaks: Floats
 
 
-def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
+def run(scenario: Scenario, runner: Runner | None = None) -> Trajectory:
     return solve(scenario, first_state(scenario))
 
 

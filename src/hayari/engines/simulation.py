@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from os import PathLike
 from typing import Any
 
 import pandas as pd
 
+from hayari.checkpoints import Checkpoint
 from hayari.engines import dispatch, frames, narration
+from hayari.engines.runner import Runner
 from hayari.engines.variant import Variant
 from hayari.errors import InputError
 from hayari.messages import say
@@ -48,17 +51,26 @@ class Simulation(Result):
         )
 
 
-def simulate(scenario: Scenario, *, cluster: str | None = None) -> Simulation:
+def simulate(
+    scenario: Scenario, *, cluster: str | None = None, checkpoint: str | PathLike[str] | None = None
+) -> Simulation:
     """Run the main scenario and every alternative, on the same random numbers.
 
-    Repeated runs use all local cores, or the Dask cluster at the address `cluster`.
+    Repeated runs use all local cores, or the Dask cluster at the address `cluster`. Finished
+    ones are saved to the `checkpoint` file, and a later call resumes from it.
     """
     check_scenario(scenario)
     plain_ones = scenario.variants()
     dispatch.check_memory(plain_ones.values())
     variants: dict[str, Variant] = {}
-    for name, each in plain_ones.items():
-        variants[name] = Variant(name, each, dispatch.run(each, cluster), variants.get(MAIN))
+    work = f"simulate {scenario.fingerprint()}" if checkpoint else ""
+    for section, (name, each) in enumerate(plain_ones.items()):
+        saved = Checkpoint(checkpoint, work, section) if checkpoint else None
+        label = say(
+            "Simulating {name} ({n} of {all})", name=name, n=section + 1, all=len(plain_ones)
+        )
+        runner = Runner(cluster, saved, label)
+        variants[name] = Variant(name, each, dispatch.run(each, runner), variants.get(MAIN))
     return Simulation(scenario, variants)
 
 

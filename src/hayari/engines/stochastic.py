@@ -13,6 +13,7 @@ from hayari.engines.control import close_day, daily, lean, new_run, next_change,
 from hayari.engines.dispatch import in_parts
 from hayari.engines.draws import binomial, drawn_state, seeds_of, whole_system
 from hayari.engines.rates import add_flows, copy, flow_rates
+from hayari.engines.runner import Runner
 from hayari.engines.system import (
     Flags,
     Now,
@@ -43,9 +44,9 @@ class _Work(NamedTuple):
     trial: Floats  # [row, cell]
 
 
-def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
+def run(scenario: Scenario, runner: Runner) -> Trajectory:
     size = _CELL_DAYS_A_PART // (scenario.days * scenario.groups.people.size)
-    return in_parts(_run_some, scenario, max(size, 1), cluster)
+    return in_parts(_run_some, scenario, max(size, 1), runner)
 
 
 def _run_some(scenario: Scenario, runs: range) -> Trajectory:

@@ -10,11 +10,12 @@ from hayari.engines.agents.ledger import COMPARTMENTS
 from hayari.engines.agents.outbreak import Outbreak
 from hayari.engines.agents.plan import Plan, plan_of, runs_at_once
 from hayari.engines.agents.policy import Orders, Policy
-from hayari.engines.agents.record import Run, TownRecord, run_from
-from hayari.engines.agents.tree import tree_of
+from hayari.engines.agents.record import Run, Switch, TownRecord, run_from
+from hayari.engines.agents.tree import Tree, tree_of
+from hayari.engines.runner import Runner
 from hayari.engines.trajectory import Trajectory
 from hayari.messages import say
-from hayari.parallel import cores, map_parts
+from hayari.parallel import cores
 from hayari.progress import Advance, progress
 from hayari.scenario.scenario import Scenario
 
@@ -46,26 +47,26 @@ class Agents:
         return finished._replace(tree=tree_of(self.outbreak)) if self.keeps_tree else finished
 
 
-def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
-    return run_all(scenario, Agents.finish, cluster)
+def run(scenario: Scenario, runner: Runner) -> Trajectory:
+    return run_all(scenario, Agents.finish, runner)
 
 
 def run_all(
     scenario: Scenario,
     finish: Callable[[Agents], Run],
-    cluster: str | None,
+    runner: Runner,
     method: str | None = None,
 ) -> Trajectory:
     """Start each run with agents, and leave the rest to `finish`."""
-    plan, numbers = plan_of(scenario), range(scenario.run_count)
+    plan = plan_of(scenario)
     at_once = runs_at_once(plan)
     a_part = int(np.clip(_PEOPLE_A_PART // plan.size, 1, _RUNS_A_PART))
-    parts = map_parts(
+    parts = runner.share_out(
         partial(_run_part, plan, finish),
-        [numbers[first : first + a_part] for first in numbers[::a_part]],
-        say("Simulating"),
-        cluster=cluster,
-        at_once=at_once if cluster or at_once < cores() else None,
+        scenario.run_count,
+        a_part,
+        made_of=[Run, Switch, Tree],
+        at_once=at_once if runner.cluster or at_once < cores() else None,
     )
     runs = [each for part in parts for each in part]
     people = np.array([each.people for each in runs])[:, :, None, None]

@@ -6,6 +6,7 @@ from hayari.engines.agents.engine import Agents, run_all
 from hayari.engines.agents.ledger import S
 from hayari.engines.agents.record import Run, Switch, run_from
 from hayari.engines.hybrid import made, switching
+from hayari.engines.runner import Runner
 from hayari.engines.trajectory import Trajectory
 from hayari.messages import say
 from hayari.scenario.scenario import Scenario
@@ -13,7 +14,7 @@ from hayari.scenario.section import fault
 from hayari.scenario.town import Hybrid
 
 
-def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
+def run(scenario: Scenario, runner: Runner) -> Trajectory:
     settings = scenario.hybrid or Hybrid()
     if scenario.population.town and scenario.population.town.tree:
         problem = say('Equations have no tree. Set engine = "agents", or remove this key.')
@@ -23,8 +24,8 @@ def run(scenario: Scenario, cluster: str | None = None) -> Trajectory:
         raise fault("hybrid.switch_day", problem)
     if settings.method == "made":
         finish = partial(_finish_made, _check_made(scenario, settings.switch_day))
-        return run_all(scenario, finish, cluster, settings.method)
-    return run_all(scenario, switching.finish, cluster, settings.method)
+        return run_all(scenario, finish, runner, settings.method)
+    return run_all(scenario, switching.finish, runner, settings.method)
 
 
 def _check_made(scenario: Scenario, day: int | None) -> int:
