@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from types import UnionType
+from typing import get_args
 
 from hayari.messages import Message, say
 
@@ -14,6 +16,19 @@ class InputError(ValueError):
     def __init__(self, message: str) -> None:
         super().__init__(message)
         self.message = message
+
+
+def expect(value: object, kind: type | UnionType, name: str) -> None:
+    """Refuse a Python argument of the wrong type, such as a path in place of what was read."""
+    if not isinstance(value, kind):
+        raise InputError(
+            say(
+                "{name} must be of type {wanted}, not {given}. See the manual's page on Python.",
+                name=name,
+                wanted=" | ".join(each.__name__ for each in get_args(kind) or [kind]),
+                given=type(value).__name__,
+            )
+        )
 
 
 def suggest(mistyped: str, choices: Iterable[str]) -> Message:

@@ -71,6 +71,10 @@ class Cases(Result):
         """A day as the file would name it: a date or a day number."""
         return _EPOCH + dt.timedelta(days=round(day)) if self.dated else round(day)
 
+    def spoken(self, day: float) -> str:
+        """`label` for use in a sentence."""
+        return str(self.label(day)) if self.dated else say("day {day}", day=round(day))
+
     def labels(self, days: ArrayLike) -> NDArray[Any]:
         """`label` for many days, to use as a table's column or a chart's axis."""
         whole: Ints = np.rint(np.asarray(days)).astype(np.int64)
@@ -97,8 +101,8 @@ class Cases(Result):
                 name=f"{self.place}, {self.name}" if self.place else self.name,
                 total=self.total,
                 periods=int(np.count_nonzero(~np.isnan(self.counts))),
-                first=self.label(self.ends[0]),
-                last=self.label(self.ends[-1]),
+                first=self.spoken(self.ends[0]),
+                last=self.spoken(self.ends[-1]),
             )
         ]
 
