@@ -149,6 +149,28 @@ def test_steady_growth_is_forecast_to_go_on_next_week():
     assert covers(next_week, counts[40:].sum(), 90)
 
 
+@pytest.mark.parametrize(
+    ("daily_growth", "known", "days", "weeks"),
+    [(2, 6, 1, 1), (1.4, 12, 1, 2), (1.127, 50, 1, 2), (1.1, 42, 7, 2)],
+)
+@pytest.mark.parametrize("quiet", [0, 28])
+def test_the_range_holds_the_plain_continuation_of_steady_growth(
+    daily_growth, known, days, weeks, quiet
+):
+    counts = np.rint(2 * float(daily_growth) ** np.arange(known + 14))
+    reported = np.pad(counts[:known], (quiet, 0)).reshape(-1, days).sum(axis=1)
+    result = forecast(series(reported, days))
+    continued = counts[known:].reshape(2, 7).sum(axis=1)
+    assert covers(result.weeks_ahead[:weeks], continued[:weeks], 90).all()
+    assert result.weeks_ahead[0, MEDIAN] >= 7 * counts[known - 1]
+    assert_coherent(result)
+
+
+def test_a_weekday_pattern_is_not_taken_for_steady_growth():
+    result = forecast(series([100, 100, 200, 200, 400, 400, 100] * 8).head(55))
+    assert result.weeks_ahead[0, -1] < 2 * 1500
+
+
 def test_missing_weeks_are_not_a_fall():
     result = forecast(series([500, 510, 490, 505, 495, np.nan, np.nan, 500], 7))
     assert result.weeks_ahead[0, MEDIAN] == pytest.approx(500, rel=0.1)

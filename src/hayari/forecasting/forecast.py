@@ -19,7 +19,7 @@ from hayari.forecasting.methods import Assumptions, PaperMethods
 from hayari.forecasting.network import HORIZON_WEEKS, learned
 from hayari.forecasting.outlook import Outlook
 from hayari.forecasting.sentences import summary_of
-from hayari.forecasting.trend import toward_trend
+from hayari.forecasting.trend import allowing_growth, toward_trend
 from hayari.messages import say
 from hayari.results import LEVELS, Floats, Ints, Result, plain, quantile_entry
 
@@ -197,7 +197,7 @@ class Evidence:
             generation_days=generation.mean_days if generation else None,
         )
         outputs = toward_trend(learned("weeks").predict(features), features)
-        outputs |= learned("wave").predict(features)
+        outputs = allowing_growth(outputs, history) | learned("wave").predict(features)
         room = (population or math.inf) - self.cases.total
         outlook = Outlook(
             self.cases, self.trusted, history, outputs, weeks, room if room >= 0 else math.inf
