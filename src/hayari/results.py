@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from hayari.messages import locale_language, translate
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
@@ -33,11 +35,14 @@ class Result(ABC):
     def to_frame(self) -> pd.DataFrame:
         """The main table, tidy."""
 
+    def _local_summary(self) -> list[str]:
+        return [translate(line, locale_language()) for line in self.summary()]
+
     def __repr__(self) -> str:
-        return "\n  ".join([f"{type(self).__name__}:", *self.summary()])
+        return "\n  ".join([f"{type(self).__name__}:", *self._local_summary()])
 
     def _repr_html_(self) -> str:
-        paragraphs = "".join(f"<p>{html.escape(line)}</p>" for line in self.summary())
+        paragraphs = "".join(f"<p>{html.escape(line)}</p>" for line in self._local_summary())
         return f"{paragraphs}{self.to_frame().to_html(max_rows=12, index=False)}"
 
 

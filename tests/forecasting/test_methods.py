@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -90,3 +91,10 @@ def test_without_a_population_the_user_learns_what_one_would_add():
 def test_a_nonsensical_option_is_named(options):
     with pytest.raises(InputError, match="--" + next(iter(options)).replace("_", "-")):
         Assumptions(**options).check(series(wave()))
+
+
+def test_fitted_methods_can_be_sent_to_another_process():
+    methods, days = PaperMethods(series(wave()), Assumptions(20_000)), np.array([19_800.0])
+    before = [each.curve(days) for each in methods.estimates.values()]
+    copy = pickle.loads(pickle.dumps(methods))
+    assert [each.curve(days) for each in copy.estimates.values()] == before

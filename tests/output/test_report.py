@@ -98,5 +98,21 @@ def test_plot_gives_a_plotly_figure():
 
 
 def test_only_results_can_be_plotted():
-    with pytest.raises(InputError, match="but got a list"):
+    with pytest.raises(InputError, match="not list"):
         plot([1, 2])
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda cases: backtest("cases.csv"),
+        lambda cases: estimate_rt("cases.csv", generation_weights=[0, 1]),
+        lambda cases: estimate_rt(cases, generation_weights="0,1"),
+        lambda cases: forecast(cases, population="50000"),
+        lambda cases: write_report(cases, None),
+        lambda cases: write_report(cases, "report.pdf"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_bad_input(mistake):
+    with pytest.raises(InputError):
+        mistake(series(wave()))

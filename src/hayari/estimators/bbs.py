@@ -99,7 +99,7 @@ _UNDETERMINED = {
 }
 
 
-@kernel
+@kernel(fastmath={"contract"})
 def _backward_error(log_rates: Floats, problem: Problem) -> float:
     """Equation (5): the weighted squared error of R, integrating back from the last day."""
     days, removed, weights, state = problem
@@ -118,5 +118,5 @@ def _backward_error(log_rates: Floats, problem: Problem) -> float:
 
 @kernel
 def _search(start: Floats, problem: Problem) -> tuple[float, float, float]:
-    log_rates, error = minimise(_backward_error, start, problem, 1e-5)
+    log_rates, error = minimise(_backward_error, start, problem, 1e-4)
     return error, math.exp(log_rates[0]), math.exp(log_rates[1])

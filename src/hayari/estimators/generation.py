@@ -1,13 +1,14 @@
 """The generation time: how long after one infection come those that it causes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from scipy.special import gammainc
 
-from hayari.errors import InputError
+from hayari.errors import InputError, expect
 from hayari.messages import say
 from hayari.results import Floats
 
@@ -52,11 +53,16 @@ def generation_time(
             raise InputError(
                 say("Give the generation time as a mean and sd or as weights, not as both.")
             )
+        expect(weights, Iterable, "generation_weights")
+        for weight in weights:
+            expect(weight, Real, "generation_weights[...]")
         return _from_weights(np.asarray(weights, dtype=float))
     if mean_days is None and sd_days is None:
         return None
     if mean_days is None or sd_days is None:
         raise InputError(say("Give --generation-mean-days and --generation-sd-days together."))
+    expect(mean_days, Real, "generation_mean_days")
+    expect(sd_days, Real, "generation_sd_days")
     if not (1 < mean_days <= _LONGEST_DAYS and 0.01 <= sd_days <= _LONGEST_DAYS):
         raise InputError(
             say(

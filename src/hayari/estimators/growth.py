@@ -37,7 +37,7 @@ class Growth:
     def sentence(self) -> str:
         ratio, doubling = self.ratio[-1], self.doubling_days[-1]
         if np.isnan(ratio):
-            return say("There are too few recent cases to tell a growth rate.")
+            return say("There are too few recent days or cases to tell a growth rate.")
         values = {"days": self.window_days, "ratio": ratio, "time": abs(doubling)}
         if np.isnan(doubling):
             return say(

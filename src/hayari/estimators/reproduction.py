@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
 from hayari.cases.series import Cases
-from hayari.errors import InputError
+from hayari.errors import InputError, expect
 from hayari.estimators.daily import daily_counts
 from hayari.estimators.generation import GenerationTime, generation_time
 from hayari.estimators.growth import FEWEST_CASES, Growth, growth
@@ -65,7 +66,7 @@ class RtEstimate(Result):
         return [self._verdict(), self.growth.sentence()]
 
     def _verdict(self) -> str:
-        end, status = self.cases.label(self.ends[-1]), self.status[-1]
+        end, status = self.cases.spoken(self.ends[-1]), self.status[-1]
         mean, low, high = (self.posterior[name][-1] for name in ("mean", "q025", "q975"))
         if status != "ok":
             return say("Rt cannot be estimated at {end}. {why}", end=end, why=REASONS[status])
@@ -130,6 +131,8 @@ def estimate_rt(
     Rt is taken to be constant over each window of `window_days`. The last `distrust_days` are left
     out as incomplete; by default they are detected.
     """
+    expect(cases, Cases, "cases")
+    expect(window_days, Real, "window_days")
     generation = generation_time(generation_mean_days, generation_sd_days, generation_weights)
     if generation is None:
         raise InputError(

@@ -25,10 +25,11 @@ def minimise(
     best, least = start.copy(), cost(start, data)
     points, costs = np.empty((size + 1, size)), np.empty(size + 1)
     trial, further = np.empty(size), np.empty(size)
-    for _ in range(_MOST_RESTARTS):
+    for restart in range(_MOST_RESTARTS):
+        side = 30 * tolerance if restart else 0.3
         for corner in range(size + 1):
             for axis in range(size):
-                points[corner, axis] = best[axis] + (0.3 if axis == corner else 0.0)
+                points[corner, axis] = best[axis] + (side if axis == corner else 0.0)
             costs[corner] = cost(points[corner], data)
         for _ in range(_MOST_STEPS):
             _sort(points, costs)
@@ -51,7 +52,7 @@ def minimise(
                         points[corner, axis] = (points[corner, axis] + points[0, axis]) / 2
                     costs[corner] = cost(points[corner], data)
         _sort(points, costs)
-        settled = not costs[0] < least - 1e-9 * abs(costs[0])
+        settled = not costs[0] < least - 1e-7 * abs(costs[0])
         best, least = points[0].copy(), costs[0]
         if settled:
             break

@@ -5,7 +5,7 @@ S' = -λSI, I' = λSI - γI, R' = γI. Here `transmission` is λN and `removal` 
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -67,13 +67,6 @@ class Observed:
     def project(self, transmission: float, removal: float) -> Estimate:
         """Carry the last state forward at these rates."""
         per_pair = transmission / self.population
-
-        def curve(days: Floats) -> Floats:
-            offsets = days - self.days[-1]
-            past = removed_at(offsets[offsets < 0][::-1].copy(), self.last, per_pair, removal)
-            future = removed_at(offsets[offsets >= 0], self.last, per_pair, removal)
-            return np.concatenate([past[::-1], future])
-
         details = {
             "transmission_per_day": transmission,
             "removal_per_day": removal,
@@ -81,7 +74,13 @@ class Observed:
             "transfer_days": self.transfer_days if self.active is None else None,
         }
         size = final_size(self.last, per_pair / removal)
-        return Estimate("ok", size, details=details, curve=curve)
+        return Estimate("ok", size, details=details, curve=partial(self._curve, per_pair, removal))
+
+    def _curve(self, per_pair: float, removal: float, days: Floats) -> Floats:
+        offsets = days - self.days[-1]
+        past = removed_at(offsets[offsets < 0][::-1].copy(), self.last, per_pair, removal)
+        future = removed_at(offsets[offsets >= 0], self.last, per_pair, removal)
+        return np.concatenate([past[::-1], future])
 
 
 @kernel

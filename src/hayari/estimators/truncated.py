@@ -5,6 +5,7 @@ The search runs over (ln(-ln F(T)), ln a, ln b); `distributions` explains a and 
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit, xlogy
@@ -72,11 +73,14 @@ def _estimate(point: Floats, misfit: float, problem: Problem, first_day: float) 
     if family == LOGISTIC:
         mu = days[-1] - a * standard_quantile(family, log_seen, b)
         details |= {"mu": mu, "sigma": a, "beta": b}
-
-    def curve(at: Floats) -> Floats:
-        return size * np.exp(log_cdf(family, at - first_day, days[-1], log_seen, a, b))
-
+    curve = partial(_curve, family, size, first_day, (days[-1], log_seen, a, b))
     return Estimate("ok", size, details=details, curve=curve)
+
+
+def _curve(
+    family: int, size: float, first_day: float, fitted: tuple[float, ...], days: Floats
+) -> Floats:
+    return size * np.exp(log_cdf(family, days - first_day, *fitted))
 
 
 def _with_interval(found: Estimate, point: Floats, misfit: float, problem: Problem) -> Estimate:

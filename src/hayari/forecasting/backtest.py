@@ -14,7 +14,7 @@ import pandas as pd
 
 from hayari.cases.series import Cases
 from hayari.checkpoints import Checkpoint
-from hayari.errors import InputError
+from hayari.errors import InputError, expect
 from hayari.estimators.incomplete import trusted
 from hayari.forecasting.forecast import forecast
 from hayari.forecasting.history import periods_needed
@@ -138,6 +138,7 @@ def backtest(
     and the newest is the truth. `options` are those of `forecast`. Finished rounds are saved to
     the `checkpoint` file, and a later call resumes from it.
     """
+    expect(cases, Cases | Mapping, "cases")
     if isinstance(cases, Cases):
         newest, pasts = cases, _replay(cases)
         note = say(
@@ -145,6 +146,8 @@ def backtest(
             "time. A file of data vintages (an as_of column) gives a fairer test."
         )
     else:
+        for published in cases or [None]:
+            expect(published, dt.date, "cases.keys()")
         *pasts, newest = (cases[published] for published in sorted(cases))
         pasts = list({past.ends[-1]: past for past in reversed(pasts)}.values())[::-1]
         note = say("Each forecast saw only one data vintage. The newest vintage is the truth.")

@@ -1,16 +1,17 @@
 """The papers' final-size methods, applied to `Cases`, and their L-plot."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hayari.cases.series import Cases
-from hayari.errors import InputError, suggest
+from hayari.errors import InputError, expect, suggest
 from hayari.estimators.bbs import bbs
 from hayari.estimators.daily import filled_counts
 from hayari.estimators.difference import difference
@@ -46,6 +47,10 @@ class Assumptions:
     estimate: Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        expect(self.population, Real | None, "population")
+        expect(self.transfer_days, Real, "transfer_days")
+        expect(self.bbs_weight, Real, "bbs_weight")
+        expect(self.distribution, str, "distribution")
         if self.population is not None and not 1 <= self.population <= 1e12:
             raise InputError(say("--population must be a positive number, up to a trillion."))
         if not 1 <= self.transfer_days <= 365:
@@ -196,15 +201,15 @@ class PaperMethods:
         return found
 
 
+def _raised(curve: Callable[[Floats], Floats], offset: float, days: Floats) -> Floats:
+    return curve(days) + offset
+
+
 def _shifted(found: Estimate, offset: float) -> Estimate:
     """Move an estimate from the counts that were fitted onto the reported total."""
     if found.final_size is None or found.curve is None:
         return found
-    fitted = found.curve
-
-    def curve(days: Floats) -> Floats:
-        return fitted(days) + offset
-
+    curve = partial(_raised, found.curve, offset)
     limits = {key: found.details[key] + offset for key in ("low", "high") if found.details.get(key)}
     details = {**found.details, **limits}
     return replace(found, final_size=found.final_size + offset, details=details, curve=curve)

@@ -16,8 +16,7 @@ from typing import Literal
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hayari.errors import InputError
-from hayari.messages import say
+from hayari.errors import expect
 from hayari.results import Result
 
 Cell = str | float | dt.date | None
@@ -130,13 +129,7 @@ def describe(result: Result) -> Document:
 
     Finding the module by name means that one kind of report never loads another's engine.
     """
-    if not isinstance(result, Result):
-        raise InputError(
-            say(
-                "Expected a hayari result, such as a forecast or a simulation, but got a {kind}.",
-                kind=type(result).__name__,
-            )
-        )
+    expect(result, Result, "result")
     name = re.sub(r"(?<!^)(?=[A-Z])", "_", type(result).__name__).lower()
     document: Document = import_module(f"hayari.output.documents.{name}").describe(result)
     return document

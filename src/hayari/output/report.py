@@ -7,6 +7,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from hayari.errors import InputError, expect
 from hayari.files import write_files
 from hayari.messages import Language, say
 from hayari.output.charts import figure
@@ -24,9 +25,12 @@ def write_report(result: Result, path: str | PathLike[str], *, lang: str | None 
 
     Returns the report's path.
     """
+    expect(path, str | PathLike, "path")
     document, language, path = describe(result), choose_language(lang), Path(path)
     if path.suffix.lower() in (".html", ".htm"):
         files = {path: report_html(document, language).encode()}
+    elif path.suffix.lower() in (".pdf", ".xlsx", ".csv", ".docx", ".png"):
+        raise InputError(say("A report is HTML. Give a path that ends in .html, or a folder."))
     else:
         files = report_files(document, path, language)
     write_files(files, inputs=document.inputs)
