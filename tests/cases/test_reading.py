@@ -126,10 +126,10 @@ def test_a_mistyped_year_is_left_out():
     assert noted(cases, "starting with row 4")
 
 
-def test_a_list_of_farms_adds_up_their_animals():
+def test_a_list_of_farms_gives_their_animals_or_their_number():
     rows = ["1,4/20,都農町,16", "2,4/21,川南町,68", "3,4/21,川南町,118", "4,4/23,川南町,64"]
     write("\n".join(["平成22年 発生状況", "No.,発生日,市町村,頭数", *rows]))
-    assert read_cases("f.csv").counts.tolist() == [16, 186, 0, 64]
+    assert read_cases("f.csv", value="頭数").counts.tolist() == [16, 186, 0, 64]
     assert read_cases("f.csv", value="rows").counts.tolist() == [1, 2, 0, 1]
 
 
@@ -301,3 +301,22 @@ def test_six_digits_that_could_be_weeks_or_months_need_a_header_that_says_which(
         read_cases(write("date,new" + rows))
     ends = [read_cases(write(f"{name},new{rows}")).to_dict()["last"] for name in ("週", "年月")]
     assert ends == ["2021-01-24", "2021-03-31"]
+
+
+def test_a_numbered_list_of_farms_asks_whether_to_count_farms_or_animals():
+    rows = [f"{n + 1},2010-04-{20 + n // 2},{100 + 37 * n % 11}" for n in range(12)]
+    farms = write("\n".join(["例目,確認日,飼養頭数", *rows]))
+    with pytest.raises(Ambiguous, match="--value rows"):
+        read_cases(farms)
+    assert read_cases(farms, value="rows").total == 12
+
+
+@pytest.mark.parametrize(
+    "text", ["week_start,new\n2025-01-06,4\n2025-01-13,2", "月,new\n2025-01-01,4\n2025-02-01,2"]
+)
+def test_periods_dated_by_their_first_day_are_pointed_out(text):
+    assert any("first day" in note for note in read_cases(write(text)).notes)
+
+
+def test_a_vanishingly_small_number_is_a_number():
+    assert read_cases(series([2, "6.4e-120", 1])).counts[1] == pytest.approx(6.4e-120, abs=0)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from hayari.cases.calendars import (
     Calendar,
@@ -117,7 +118,24 @@ class Clocks:
             with suppress(InputError):
                 lengths = lengths_by_end(read_days(starts[0], self.style)[0], days)
                 calendar = replace(calendar, lengths=lengths)
+        if _names_first_days(column.name, days, calendar):
+            note = say(
+                'The dates in "{name}" seem to be the first days of their periods. They stand as '
+                "written, so read each date in the results as a period's first day too.",
+                name=column.name,
+            )
+            calendar = replace(calendar, notes=(*calendar.notes, note))
         return days, calendar
+
+
+def _names_first_days(name: str, days: Floats, calendar: Calendar) -> bool:
+    """Whether weeks or months are dated by their start, as Excel does with a typed month."""
+    distinct = pd.unique(days[:100_000])
+    distinct = np.sort(distinct[~np.isnan(distinct)])
+    if calendar.lengths or not calendar.dated or len(distinct) < 2 or np.diff(distinct).min() < 7:
+        return False
+    dates = distinct.astype(int).astype("datetime64[D]")
+    return words(name).has("start") or bool((dates == dates.astype("datetime64[M]")).all())
 
 
 def _counts_time(column: Column) -> bool:

@@ -52,6 +52,12 @@ def is_line_list(records: Records) -> bool:
     return not keys or not records.is_panel or personal or any(map(is_serial, keys))
 
 
+def is_herd_list(records: Records, name: str) -> bool:
+    """Whether numbered rows each have a size, such as a farm's animals, that is not their cases."""
+    sized = (records.measures[name].numbers == 1).mean() < 0.4
+    return bool(sized and has_case_numbers(records) and not words(name).has("cases"))
+
+
 def is_tally(records: Records, name: str) -> bool:
     """Whether rows appear only where there are cases: mostly one each, or a numbered farm's."""
     numbers = records.measures[name].numbers

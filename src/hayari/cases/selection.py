@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from hayari.cases.assembly import Recipe, assemble
-from hayari.cases.choices import ROWS, column_named, match
+from hayari.cases.choices import ROWS, Ambiguous, column_named, match
 from hayari.cases.kinds import is_cumulative
 from hayari.cases.layouts import VALUE
-from hayari.cases.listings import is_line_list, is_tally
+from hayari.cases.listings import is_herd_list, is_line_list, is_tally
 from hayari.cases.measures import choose_column, imported_beside, keep_one_subject, keep_value
 from hayari.cases.opening import Opened
 from hayari.cases.places import keep_place, labels_for, place_key, with_places
@@ -63,6 +63,13 @@ class Selection:
     def _recipe(self, sample: Records, column: str, since: int | None) -> Recipe:
         choices, cumulative = self.choices, self.choices.kind == "cumulative"
         itemised = self.listed or (not cumulative and is_tally(sample, column))
+        if itemised and not self.listed and not choices.value and is_herd_list(sample, column):
+            problem = say(
+                'Each row seems to be one outbreak or case, and "{name}" its size. '
+                "Either the rows can be counted, or that column added up.",
+                name=column,
+            )
+            raise Ambiguous(problem, "value", [ROWS, column])
         if not itemised and choices.kind is None:
             cumulative = is_cumulative(sample, sample.measures[column])
         imported, active = (

@@ -10,7 +10,7 @@ from hayari.results import Floats
 from hayari.tables.text import narrow
 
 _MARKED = re.compile(
-    r"(?P<sign>[-+−▲△]?) ?(?P<digits>[.,]?\d[\d.,'’ ]*?(?:[eE][-+]?\d{1,2})?)"
+    r"(?P<sign>[-+−▲△]?) ?(?P<digits>[.,]?\d[\d.,'’ ]*?(?:[eE](?:-\d{1,3}|\+?\d{1,2}))?)"
     r" ?(?:%|人|名|件|例|頭|羽|戸|명|건|cases?)?(?: ?(?:[*†‡]+|※\d?|\[\w\]))?",
     re.ASCII,
 )
