@@ -87,3 +87,8 @@ def test_help_loads_no_heavy_library():
     loaded = {line.split("|")[-1].strip() for line in imports.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "pandas", "numba", "scipy", "plotly", "pydantic", "shiny"}
+
+
+def test_a_table_left_by_an_earlier_run_is_pointed_out(hayari_command):
+    assert "not from" not in hayari_command("forecast", write_cases(wave()), *GENERATION)[2]
+    assert "not from this run: rt.csv\n" in hayari_command("forecast", "cases.csv")[2]

@@ -19,6 +19,7 @@ def deliver(result: Result, delivery: Delivery, extra: Mapping[Path, bytes] | No
     terminal, document = Terminal(choose_language(delivery.lang)), describe(result)
     folder = delivery.folder
     report = {} if folder is None else report_files(document, folder, terminal.language)
+    earlier = _earlier_tables(folder, [*report, *(extra or {}), *document.inputs]) if folder else []
     write_files({**report, **(extra or {})}, inputs=document.inputs)
 
     for note in document.notes:
@@ -30,3 +31,11 @@ def deliver(result: Result, delivery: Delivery, extra: Mapping[Path, bytes] | No
         terminal.show(document)
     for path in [*list(report)[:1], *(extra or {})]:
         terminal.notice(say("Wrote {path}", path=str(path)))
+    if earlier:
+        terminal.notice(say("In that folder, these are not from this run: {names}", names=earlier))
+
+
+def _earlier_tables(folder: Path, current: list[Path]) -> list[str]:
+    """Tables left beside an earlier report, which a reader would take for this one's."""
+    tables = folder.glob("*.csv") if any(folder.glob("report.html")) else ()
+    return sorted({path.name for path in tables} - {path.name for path in current})

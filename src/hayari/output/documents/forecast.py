@@ -104,7 +104,7 @@ def _overview(forecast: Forecast) -> Table:
         return [name, *(float(value) if cases.rate else round(float(value)) for value in values)]
 
     rows = [
-        row(say("Week to {end}", end=cases.label(end)), quantiles)
+        row(say("Week to {end}", end=cases.spoken(end)), quantiles)
         for end, quantiles in zip(forecast.week_ends, forecast.weeks_ahead, strict=True)
     ]
     rows.append(row(say("Still to come in this wave"), forecast.still_to_come))
@@ -113,9 +113,13 @@ def _overview(forecast: Forecast) -> Table:
     rows.append(row(height, forecast.peak_height))
     peak_days = [forecast.peak_day[MEDIAN], *interval(forecast.peak_day, 90)]
     rows.append([say("Peak day"), *(cases.label(float(day)) for day in peak_days)])
+    names = dict(paper_methods.NAMES)
+    worst = forecast.methods.estimates["bbs"].final_size
+    if worst and worst < interval(forecast.final_size, 90)[1]:
+        names["bbs"] = say("Worst case if nothing changes (BBS); a resurgence could pass it")
     for method in ("bbs", "truncated"):
         if (size := forecast.methods.estimates[method].final_size) is not None:
-            rows.append([paper_methods.NAMES[method], size, "", ""])
+            rows.append([names[method], size, "", ""])
     return Table(["", say("Estimate"), say("90% from"), say("90% to")], rows)
 
 

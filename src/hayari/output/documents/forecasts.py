@@ -11,7 +11,7 @@ from hayari.forecasting.scoring import MEDIAN, interval
 from hayari.messages import say, sentences
 from hayari.output.document import Block, Bullets, Cell, Document, Section, Table
 from hayari.output.documents.forecast import fan_chart
-from hayari.output.documents.observed import inputs
+from hayari.output.documents.observed import inputs, subject
 
 _MOST_CHARTS = 60
 _MOST_ALIKE = 3
@@ -33,7 +33,7 @@ def describe(forecasts: Forecasts) -> Document:
     failed = [say("{place}: {text}", place=p, text=why) for p, why in forecasts.failed.items()]
     notes = _own_notes(forecasts)
     return Document(
-        title=say("Forecast: {subject}", subject=first.cases.name),
+        title=say("Forecast: {subject}", subject=subject(replace(first.cases, place=None))),
         lead=forecasts.summary(),
         chart=fan_chart(first, say("New cases, and the forecast: {place}", place=busiest[0])),
         overview=Table(header, [_row(place, forecasts[place]) for place in busiest]),
