@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hayari.errors import InputError
+from hayari.errors import InputError, expect
 from hayari.messages import say
 from hayari.results import Floats
 
@@ -21,7 +22,10 @@ __all__ = [
 
 def reproduction_number(next_generation: ArrayLike) -> float:
     """R0: the spectral radius of a matrix of the cases in group i from one case in group j."""
-    matrix = np.atleast_2d(np.asarray(next_generation, dtype=float))
+    try:
+        matrix = np.atleast_2d(np.asarray(next_generation, dtype=float))
+    except (TypeError, ValueError):
+        matrix = np.array([[np.nan]])
     if matrix.shape != (len(matrix),) * 2 or not np.all(np.isfinite(matrix) & (matrix >= 0)):
         raise InputError(say("A next-generation matrix is square, with numbers from 0 up."))
     return float(spectral_radius(matrix))
@@ -72,6 +76,7 @@ def spectral_radius(matrices: Floats) -> Floats:
 def _any_of_offspring(r: float, dispersion: float) -> Callable[[float], float]:
     """From the chance that something holds of each offspring to the chance that it holds of any."""
     _check("r", r)
+    expect(dispersion, Real, "dispersion")
     if not dispersion > 0:
         raise InputError(say("The dispersion must be above 0."))
     if dispersion == math.inf:
@@ -89,6 +94,7 @@ def _fixed_point(concave: Callable[[float], float]) -> float:
 
 
 def _check(name: str, value: float, most: float = 1e12) -> None:
+    expect(value, Real, name)
     if not 0 <= value <= most:
         raise InputError(
             say(

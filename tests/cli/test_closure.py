@@ -28,3 +28,13 @@ def test_json_gives_every_place(hayari_command):
     places = json.loads(out)["places"]
     assert places["two"]["closed_for_good"]["delay_days"] == pytest.approx(11.4, abs=0.05)
     assert [len(each["closures"]) for each in places.values()] == [6, 6]
+
+
+def test_without_an_epidemic_there_is_nothing_to_delay(hayari_command):
+    code, _, err = hayari_command("closure", "s.toml", "--set", "disease.transmission_per_day=0.1")
+    assert code == 2 and "no epidemic to delay: R0 is 0.4" in err
+
+
+def test_no_closure_helps_the_place_where_it_began(hayari_command):
+    out = hayari_command("closure", "s.toml", *GRID, "--place", "one", "--runs", 0)[1]
+    assert "None of the lengths tried delays" in out and "-0.0" not in out

@@ -52,3 +52,48 @@ def test_all_places_in_japanese_with_a_table_beside_the_scenario(hayari_command)
     assert code == 0 and "実効再生産数" in out
     assert set(pd.read_csv("hayari-output/fitted.csv")["place"]) == {"北", "南"}
     assert read_scenario("hayari-output/fitted.toml").groups.places == ("北", "南")
+
+
+def test_a_bad_fit_leads_whatever_is_run_from_it_until_it_is_fitted_well(hayari_command):
+    hayari_command("fit", "cases.csv", "model.toml", "--out", "bad")
+    few = "bad/fitted.toml", "--runs", 3
+    for command in ("simulate", *few), ("sweep", *few, "--vary", "days=100,200"):
+        assert "missed the counts badly" in hayari_command(*command)[1][:120]
+        assert "badly" in json.loads(hayari_command(*command, "--json")[1])["notes"][0]
+    changed = "--set", "disease.r0=2"
+    hayari_command("fit", "cases.csv", few[0], *changed, "--free", "drift", "--out", "good")
+    assert list(read_scenario("good/fitted.toml").fit.warnings()) == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "warned"),
+    [
+        ("simulate --set disease.r0=3", True),
+        ("simulate --set disease.latent_days=5", True),
+        ("simulate --set measures.0.by=0.1", True),
+        ("simulate --set alternatives.faster.disease.r0=3", True),
+        ("sweep --vary disease.r0=2,3", True),
+        ("simulate --set days=100 --set measures.0.to_day=90", False),
+        ("sweep --vary measures.0.to_day=80,90", False),
+    ],
+)
+def test_changing_what_a_fit_rested_on_is_warned_of(hayari_command, arguments, warned):
+    fitted = read_scenario("model.toml").with_values(
+        {
+            "measures": [{"kind": "reduce-contacts", "by": 0.2}],
+            "uncertainty": {"disease.r0": [1.4, 1.6], "measures.0.by": [0.1, 0.3]},
+            "fit.fits_badly": False,
+        }
+    )
+    Path("fitted.toml").write_text(fitted.to_toml(), "utf-8")
+    notes = json.loads(hayari_command(*arguments.split(), "fitted.toml", "--json")[1])["notes"]
+    assert any("no longer match the counts" in note for note in notes) == warned
+
+
+@pytest.mark.parametrize(
+    ("flags", "hint"),
+    [(("--free", "r0"), '"disease.r0"?'), (("--set", "population.size=100"), "only 100 people")],
+)
+def test_a_fit_that_cannot_work_is_refused(hayari_command, flags, hint):
+    code, _, err = hayari_command("fit", "cases.csv", "model.toml", *flags)
+    assert code == 2 and hint in err

@@ -41,3 +41,21 @@ def test_only_the_engine_in_use_is_loaded():
     unwanted = {f"hayari.engines.{name}" for name in ("stochastic", "infection_age", "agents")}
     assert "hayari.engines.ode" in loaded
     assert not unwanted.intersection(loaded)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hint"),
+    [
+        ("simulate s.toml --set population.size=1,000,000", "1_000"),
+        ("sweep s.toml --vary population.size=1,000,000", "1_000"),
+        ("sweep s.toml --vary disease.r0=1.5-3", "LOW:HIGH:COUNT"),
+        ("simulate s.toml --set r0=3", '"disease.r0"?'),
+        ("sweep s.toml --vary r0=2,3", '"disease.r0"?'),
+        ("simulate s.toml --set alternatives.erly.measures.0.by=0.5", '"early"?'),
+        ("simulate act-early", "hayari example act-early > act-early.toml"),
+    ],
+)
+def test_a_slip_is_answered_with_the_right_form(hayari_command, arguments, hint):
+    Path("s.toml").write_text(example_text("act-early"), encoding="utf-8")
+    code, _, err = hayari_command(*arguments.split())
+    assert code == 2 and hint in err

@@ -116,3 +116,12 @@ def test_a_killed_sweep_resumes_to_the_same_table(hayari_command):
     code, _, err = hayari_command(*command)
     assert (code, "Resuming" in err, checkpoint.exists()) == (0, True, False)
     assert Path("hayari-output/sweep.csv").read_bytes() == Path("whole/sweep.csv").read_bytes()
+
+
+def test_a_small_sample_draws_no_chart_twice():
+    ranges = {"disease.r0": [1.5, 3], "disease.infectious_days": [3, 5]}
+    document = describe(sweep(read_scenario("s.toml"), ranges, samples=10))
+    blocks = [document.chart, *(each for part in document.sections for each in part.blocks)]
+    titles = [each.title for each in blocks if isinstance(each, Chart)]
+    assert len(titles) == len(set(titles))
+    assert {f"Infections by {key}" for key in ranges} <= set(titles)

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scenarios import AGED, CITIES, SEIR, SIR, cut, figures, scenario
 
-from hayari import InputError, simulate
+from hayari import InputError, simulate, theory
+from hayari.engines.narration import label
+from hayari.messages import translate
 
 SEIRD = SEIR | {"model": "SEIRD", "fatal_share": 0.01}
 
@@ -84,3 +86,55 @@ def test_traps_are_pointed_out(keys, note):
 def test_a_run_too_large_for_memory_is_refused_beforehand():
     with pytest.raises(InputError, match="GB of memory"):
         simulate(scenario(engine="stochastic", runs=10**9))
+
+
+def test_one_random_run_is_called_so_and_gives_no_share_of_runs():
+    given = scenario(SIR | {"r0": 0}, engine="stochastic", days=100)
+    one, many = simulate(given, runs=1, seed=3), simulate(given, runs=5)
+    assert "one random run" in one.summary()[0] and "of runs" not in repr(one)
+    assert one.to_dict()["scenarios"]["main"]["chance_of_dying_out"] is None
+    assert one.scenario.seed == 3
+    assert "one random run" not in repr(many) and "100% of runs" in repr(many)
+
+
+def test_a_curve_that_is_still_rising_has_no_peak():
+    main, _, act = simulate(scenario(days=10, alternatives=acting(cut(0.1)))).summary()
+    assert "still rising" in main and "peaks at" not in main
+    assert "cannot be compared" in act
+
+
+def test_an_unchanged_peak_of_several_runs_is_that_of_the_median_run():
+    late = scenario(engine="stochastic", days=80, alternatives=acting(cut(0.5, from_day=70)))
+    assert "In the median run the peak is unchanged" in simulate(late, runs=3).summary()[-1]
+
+
+def test_the_peak_day_is_rounded_once():
+    # The model is the same at every speed, so this stretch puts the peak on day 127.47.
+    days = 4 * 127.47 / figures()["peak_day"]
+    assert "on day 127." in simulate(scenario(SIR | {"infectious_days": days})).summary()[0]
+
+
+def test_more_days_are_advised_only_for_an_epidemic_that_can_end():
+    waning = SEIR | {"model": "SEIRS", "immunity_days": 100}
+    assert "may never be" in simulate(scenario(waning, days=2000)).notes[0]
+    assert "Raise days" in simulate(scenario(SEIR, days=20)).notes[0]
+
+
+def test_a_usual_setting_is_named_in_japanese():
+    [measure] = scenario(SIR, AGED, measures=[cut(1, setting="school")]).measures
+    assert translate(label(measure), "ja") == "学校での接触 -100%"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: scenario().with_values("disease.r0=2"),
+        lambda: scenario().value(0),
+        lambda: theory.final_size("2"),
+        lambda: theory.chance_of_dying_out(2, dispersion="1"),
+        lambda: theory.reproduction_number("two"),
+    ],
+)
+def test_arguments_of_the_wrong_type_are_refused(call):
+    with pytest.raises(InputError):
+        call()

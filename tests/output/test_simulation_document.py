@@ -24,7 +24,7 @@ def test_the_main_chart_has_curves_bands_measures_and_capacity():
     assert [each.name for each in layers(chart, Series)] == ["main", "act"]
     assert len(layers(chart, Band)) == 2
     assert [(mark.name, mark.start.day) for mark in layers(chart, Mark)] == [
-        ("Contacts -10%", 1),
+        ("Contacts -10%, to the end", 1),
         ("Stay home", 11),
     ]
     assert layers(chart, Level)[0].y == 900
@@ -38,7 +38,8 @@ def test_places_and_ages_have_their_own_charts_and_tables():
 
 def test_symptomatic_cases_are_drawn_beside_the_infectious():
     document = describe(simulate(scenario({"model": "infection-age"}, days=60)))
-    infectious, ill = layers(
-        charts(document)["The infectious, and the few who fall ill each day"], Series
-    )
+    both = charts(document)["The infectious, and the few who fall ill each day"]
+    infectious, ill = layers(both, Series)
+    [alone] = layers(charts(document)["People falling ill each day"], Series)
+    assert both.log_y and alone.y.max() == ill.y.max()
     assert 0 < ill.y.max() < infectious.y.max() / 50

@@ -40,6 +40,7 @@ def test_the_command_prints_the_comparison_and_writes_its_tables(hayari_command,
     code, output, _ = hayari_command("made", "--runs", 1, "--out", "out")
     assert code == 0
     assert "6.5 to 17.3" in output
+    assert "MADE, τ = 1/4" in output and "τ is how far" in output
     assert set(pd.read_csv(tmp_path / "out" / "daily.csv")["tau"]) >= {"whole", "1/4"}
     _, output, _ = hayari_command("made", "--runs", 1, "--json")
     assert len(json.loads(output)["conditions"]) == 90

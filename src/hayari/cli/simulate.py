@@ -54,8 +54,18 @@ def read_with_settings(
     file: Path, settings: list[str] | None, runs: int | None = None, seed: int | None = None
 ) -> "Scenario":
     from hayari import read_scenario
+    from hayari.examples import example_paths
     from hayari.scenario.overlay import parse_value
 
+    if file.stem in example_paths() and not file.exists():
+        raise InputError(
+            say(
+                "{file}: There is no such file. To use the example of that name, save it first: "
+                "hayari example {name} > {name}.toml",
+                file=str(file),
+                name=file.stem,
+            )
+        )
     values = {key: parse_value(text) for key, text in pairs("--set", settings).items()}
     values |= {key: value for key, value in (("runs", runs), ("seed", seed)) if value is not None}
     scenario = read_scenario(file)

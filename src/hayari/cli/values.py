@@ -20,6 +20,9 @@ def values_of(name: str, text: str, *, ends: bool = False) -> list[Any]:
 
     if isinstance(listed := parse_value(f"[{text}]"), list):
         return listed
+    if re.search(r"\d,0\d\d\b", text):  # It would be read as several values, some of them 0.
+        hint = say("Write 1,000 as 1000 or 1_000.")
+        raise InputError(say("{where}: {problem}", where=name, problem=hint))
     pieces = [_value(piece) for piece in re.split("[:：]", text)]
     if len(pieces) > 1 and not isinstance(pieces[0], str):
         return _steps(name, text, pieces, ends)

@@ -41,7 +41,7 @@ def comparison(variant: Variant, *, by_place: bool = False) -> pd.DataFrame:
         for suffix, values in zip(SUFFIXES, [medians, *bounds], strict=False):
             columns[name + suffix] = values[rows]
     if variant.died_out is not None and not by_place:
-        columns["chance_of_dying_out"] = variant.died_out.mean()
+        columns["chance_of_dying_out"] = variant.chance_of_dying_out
     return pd.DataFrame(columns)
 
 

@@ -7,8 +7,26 @@ import numpy as np
 from hayari.engines.variant import EVERYWHERE, Variant
 from hayari.messages import say, sentences
 from hayari.scenario.measures import Measure
-from hayari.scenario.scenario import Scenario
+from hayari.scenario.scenario import MAIN, Scenario
 from hayari.scenario.signals import parse_signal
+
+_SETTINGS = {
+    "home": say("home"),
+    "work": say("work"),
+    "school": say("school"),
+    "shop": say("shop"),
+}
+
+
+def warnings(variants: Mapping[str, Variant]) -> Iterator[str]:
+    """What must be read before any figure."""
+    if fit := variants[MAIN].scenario.fit:
+        yield from fit.warnings()
+    if any(each.runs == 1 and each.scenario.engine != "ode" for each in variants.values()):
+        yield say(
+            "This is one random run, and another may differ greatly. To see the range, add "
+            "--runs 20 or more."
+        )
 
 
 def summary(variant: Variant) -> list[str]:
@@ -79,9 +97,8 @@ def label(measure: Measure) -> str:
         return measure.name
     match measure.kind:
         case "reduce-contacts" if measure.setting:
-            return say(
-                "{setting} contacts {change:+.0%}", setting=measure.setting, change=-measure.by
-            )
+            setting = _SETTINGS.get(measure.setting, measure.setting)
+            return say("{setting} contacts {change:+.0%}", setting=setting, change=-measure.by)
         case "reduce-contacts":
             return say("Contacts {change:+.0%}", change=-measure.by)
         case "reduce-travel":
@@ -123,6 +140,10 @@ def _size(variant: Variant, name: str) -> str:
     return say("{value} ({low} to {high})", value=value, low=low, high=high)
 
 
+def _still_rising(variant: Variant) -> bool:
+    return bool(variant.medians["peak_day"][EVERYWHERE] >= variant.scenario.days)
+
+
 def _course(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
     people, infected = variant.scenario.groups.people.sum(), _size(variant, "total_infected")
     yield say(
@@ -131,8 +152,10 @@ def _course(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
         people=people,
         infected=infected,
     )
-    peak, day = _size(variant, "peak_infectious"), _count(round(figures["peak_day"], 1))
-    if date := variant.date(figures["peak_day"]):
+    peak, day = _size(variant, "peak_infectious"), _count(figures["peak_day"])
+    if _still_rising(variant):
+        yield say("The number infectious is still rising on the last day, at {peak}.", peak=peak)
+    elif date := variant.date(figures["peak_day"]):
         values = {"peak": peak, "day": day, "date": str(date)}
         yield say("The number infectious peaks at {peak} on day {day} ({date}).", **values)
     else:
@@ -155,8 +178,12 @@ def _compared(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
 
 
 def _peak(variant: Variant, figures: dict[str, float]) -> Iterator[str]:
+    if any(map(_still_rising, (variant, variant.main or variant))):
+        yield say("The peaks cannot be compared until both have passed.")
+        return
     if max(abs(figures["peak_lowered"]), abs(figures["peak_delayed_days"])) < 0.05:
-        yield say("The peak is unchanged.")
+        several = say("In the median run the peak is unchanged, though it may differ in others.")
+        yield several if variant.runs > 1 else say("The peak is unchanged.")
         return
     count, days = _size(variant, "peak_lowered"), _size(variant, "peak_delayed_days")
     height = (
@@ -184,7 +211,10 @@ def _capacity(figures: dict[str, float]) -> Iterator[str]:
 def _dying_out(variant: Variant) -> Iterator[str]:
     if variant.died_out is None or not variant.died_out.any():
         return
-    share = _percent(variant.died_out.mean())
+    if variant.runs == 1:
+        yield say("In this run the outbreak dies out early.")
+        return
+    share = _percent(variant.chance_of_dying_out)
     yield say("The outbreak dies out early in {share} of runs.", share=share)
     if not (others := variant.if_it_spreads()):
         return
@@ -214,20 +244,21 @@ def _theory(variant: Variant) -> Iterator[str]:
         first, last = variant.rt[[0, -1]]
         yield say("Rt is {first:.3g} on day 0 and {last:.3g} at the end.", first=first, last=last)
     elif (size := theory["final_size"]) is not None:
-        yield say("With no measures at all, the final size would be {size}.", size=_count(size))
+        yield say(
+            "With no measures, the final-size equation gives about {size}.", size=_count(size)
+        )
 
 
 def _cautions(variant: Variant) -> Iterator[str]:
     scenario, trajectory = variant.scenario, variant.trajectory
+    if variant.main and scenario.fit and scenario.fit != variant.main.scenario.fit:
+        yield from scenario.fit.model_copy(update={"fits_badly": False}).warnings()
     for index, measure in enumerate(scenario.measures):
         if not variant.stretches(index) and not trajectory.in_force[:, :-1, index].any():
             yield say('The measure "{name}" never comes into force.', name=label(measure))
     infected = np.median(trajectory.total(scenario.course.graph.infected).sum(axis=2), axis=0)
     if infected[-1] >= max(0.01 * infected.max(), 1) or infected[-1] > 1.01 * infected[-2]:
-        yield say(
-            "The epidemic is not over on the last day, so the totals are not final: what seems "
-            "averted may be only delayed. Raise days to see."
-        )
+        yield _unfinished(scenario)
     trough = int(np.argmax(infected < 0.5))
     if scenario.engine == "ode" and infected[trough] < 0.5 and infected[trough:].max() >= 1:
         yield say(
@@ -235,3 +266,15 @@ def _cautions(variant: Variant) -> Iterator[str]:
             'It might never come: try engine = "stochastic".',
             day=trough,
         )
+
+
+def _unfinished(scenario: Scenario) -> str:
+    if scenario.course.graph.reinfects:
+        return say(
+            "The epidemic is not over on the last day, and may never be, since people can be "
+            "infected again. The totals cover only these days."
+        )
+    return say(
+        "The epidemic is not over on the last day, so the totals are not final: what seems "
+        "averted may be only delayed. Raise days to see."
+    )

@@ -11,7 +11,7 @@ from hayari.checkpoints import Checkpoint
 from hayari.engines import dispatch, frames, narration
 from hayari.engines.runner import Runner
 from hayari.engines.variant import Variant
-from hayari.errors import InputError
+from hayari.errors import expect
 from hayari.messages import say
 from hayari.results import Result, plain
 from hayari.scenario.scenario import MAIN, Scenario
@@ -30,13 +30,15 @@ class Simulation(Result):
         return [*dict.fromkeys(told), *narration.cautions(self.scenario, self.variants)]
 
     def summary(self) -> list[str]:
-        return [line for each in self.variants.values() for line in narration.summary(each)]
+        lines = [line for each in self.variants.values() for line in narration.summary(each)]
+        return [*narration.warnings(self.variants), *lines]
 
     def to_dict(self) -> dict[str, Any]:
         scenario = self.scenario
         found = {name: variant.to_dict() for name, variant in self.variants.items()}
         head = {"days": scenario.days, "start": scenario.start, "seed": scenario.seed}
-        return dict(plain(head | {"scenarios": found, "notes": self.notes}))
+        notes = [*narration.warnings(self.variants), *self.notes]
+        return dict(plain(head | {"scenarios": found, "notes": notes}))
 
     def to_frame(self, *, by_place: bool = False, by_age: bool = False) -> pd.DataFrame:
         """One row for each alternative and day, and for each place or age if asked."""
@@ -52,14 +54,22 @@ class Simulation(Result):
 
 
 def simulate(
-    scenario: Scenario, *, cluster: str | None = None, checkpoint: str | PathLike[str] | None = None
+    scenario: Scenario,
+    *,
+    runs: int | None = None,
+    seed: int | None = None,
+    cluster: str | None = None,
+    checkpoint: str | PathLike[str] | None = None,
 ) -> Simulation:
     """Run the main scenario and every alternative, on the same random numbers.
 
-    Repeated runs use all local cores, or the Dask cluster at the address `cluster`. Finished
-    ones are saved to the `checkpoint` file, and a later call resumes from it.
+    `runs` and `seed` replace the scenario's own. Repeated runs use all local cores, or the Dask
+    cluster at the address `cluster`. Finished ones are saved to the `checkpoint` file, and a later
+    call resumes from it.
     """
-    check_scenario(scenario)
+    expect(scenario, Scenario, "scenario")
+    if given := {key: each for key, each in (("runs", runs), ("seed", seed)) if each is not None}:
+        scenario = scenario.with_values(given)
     plain_ones = scenario.variants()
     dispatch.check_memory(plain_ones.values())
     variants: dict[str, Variant] = {}
@@ -72,13 +82,3 @@ def simulate(
         runner = Runner(cluster, saved, label)
         variants[name] = Variant(name, each, dispatch.run(each, runner), variants.get(MAIN))
     return Simulation(scenario, variants)
-
-
-def check_scenario(scenario: object) -> None:
-    if not isinstance(scenario, Scenario):
-        raise InputError(
-            say(
-                "Expected a Scenario, but got a {kind}. Read a file with read_scenario.",
-                kind=type(scenario).__name__,
-            )
-        )

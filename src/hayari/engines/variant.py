@@ -79,6 +79,11 @@ class Variant:
         small = caught <= self.scenario.groups.people.sum() ** (2 / 3)
         return np.asarray(small & (self.infected_at_end < 0.5))
 
+    @property
+    def chance_of_dying_out(self) -> float:
+        """One run tells nothing of a chance."""
+        return np.nan if self.died_out is None or self.runs == 1 else float(self.died_out.mean())
+
     @cached_property
     def theory(self) -> dict[str, float | None]:
         """A town has its own timetable, of which the next-generation matrix knows nothing."""
@@ -121,7 +126,7 @@ class Variant:
             **self._entry(EVERYWHERE, final),
         }
         if self.died_out is not None:
-            entry["chance_of_dying_out"] = self.died_out.mean()
+            entry["chance_of_dying_out"] = self.chance_of_dying_out
         optional = {
             "if_it_spreads": self.if_it_spreads(),
             "theory": self.theory and self.theory | {"rt": self.rt},

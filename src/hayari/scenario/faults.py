@@ -1,5 +1,6 @@
 """Pydantic's validation errors, put in the terms of a scenario file."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -61,6 +62,8 @@ def _problem(error: ErrorDetails) -> str:
             return say('The key "kind" is missing. Add it.')
         case ["too", "short"] | ["string", "too", "short"]:
             return say("This is empty. Fill it in, or remove the key.")
+        case ["float" | "int", *_] if hint := _number_hint(value):
+            return say("{value} is not a number. {hint}", value=shown, hint=hint)
         case ["float" | "finite", *_]:
             return say("{value} is not a number. Write one, without quotes.", value=shown)
         case ["int", *_]:
@@ -72,6 +75,17 @@ def _problem(error: ErrorDetails) -> str:
         case ["dict" | "model", *_]:
             return say("{value} is not a table of keys, such as {{ key = 1 }}.", value=shown)
     return say("{value} does not fit here: {reason}.", value=shown, reason=error["msg"])
+
+
+def _number_hint(value: object) -> str:
+    hints = {
+        r"\d+(,\d{3})+": say("Write 1,000 as 1000 or 1_000."),
+        r"[\d.]+ *[%％]": say("Write 40% as 0.4."),
+        r"[\d.]+ *[-–~〜～] *[\d.]+": say(
+            "A sweep takes a range as LOW:HIGH:COUNT, as in --vary disease.r0=1.5:3:4."
+        ),
+    }
+    return next((hint for form, hint in hints.items() if re.fullmatch(form, str(value))), "")
 
 
 def _not_among(name: str, expected: str) -> str:

@@ -51,6 +51,14 @@ class Graph:
     infectiousness: Floats  # [..., state, age]
     protection: Ints  # [pair, 2]: the states that a vaccine takes people from and to
 
+    @property
+    def reinfects(self) -> bool:
+        """Whether anyone can be infected twice."""
+        reached = set(self.target[: self.infections])
+        while onward := set(self.target[np.isin(self.source, list(reached))]) - reached:
+            reached |= onward
+        return not reached.isdisjoint(self.source[: self.infections])
+
     def first_state(self, compartment: str) -> int:
         return int(np.argmax(self.owner == self.compartments.index(compartment)))
 

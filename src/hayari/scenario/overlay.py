@@ -2,17 +2,19 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from pydantic import BaseModel
 
 from hayari.messages import say
 from hayari.scenario.disease import MODEL_KEYS, TRANSMISSION
+from hayari.scenario.fitted import Fitted
 from hayari.scenario.section import check_known, fault
 
 Keys = tuple[str, ...]
 _LISTS = ("measures", "more_measures", "changes", "commuters")
+_MODEL = (("disease",), ("population",), ("start",))
 
 
 def split_key(key: str) -> Keys:
@@ -51,6 +53,8 @@ def value_at(node: Any, keys: Keys) -> Any:
 def overlaid(scenario: BaseModel, values: Sequence[tuple[Keys, Any]]) -> dict[str, Any]:
     """The scenario's keys with new values. Untouched sections are shared, so this is cheap."""
     data = _opened(scenario)
+    if fit := fit_after(scenario, [keys for keys, _ in values]):
+        data["fit"] = fit
     # Removals go first, so that they never undo a value of the same overlay.
     displaced = [(each, None) for keys, value in values for each in _displaced(data, keys, value)]
     for keys, value in [*displaced, *values]:
@@ -58,6 +62,20 @@ def overlaid(scenario: BaseModel, values: Sequence[tuple[Keys, Any]]) -> dict[st
             raise fault('""', say("This is empty. Fill it in, or remove the key."))
         data = _put(data, keys, 0, value)
     return data
+
+
+def fit_after(scenario: BaseModel, changes: Iterable[Keys]) -> Fitted | None:
+    """A fitted scenario's record, with those of some changed keys that its fit rested on."""
+    data = _opened(scenario)
+    if (fit := data.get("fit")) is None:
+        return None
+    drawn = [split_key(key) for key in data.get("uncertainty", ())]
+
+    def shapes_the_past(keys: Keys) -> bool:
+        model = keys[:1] in _MODEL and keys[:2] != ("disease", "changes")
+        return model or any(each[: len(keys)] == keys for each in drawn)
+
+    return Fitted.changing(fit, (".".join(keys) for keys in changes if shapes_the_past(keys)))
 
 
 def _displaced(data: Mapping[str, Any], keys: Keys, value: Any) -> Iterator[Keys]:

@@ -5,20 +5,22 @@ import hashlib
 import math
 import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import tomli_w
 from pydantic import Field, PrivateAttr, ValidationError
 
-from hayari.errors import InputError
-from hayari.messages import say
+from hayari.errors import InputError, expect, suggest
+from hayari.messages import say, sentences
 from hayari.scenario import overlay
 from hayari.scenario.checks import check_engine, check_references
 from hayari.scenario.course import Course, course_of
 from hayari.scenario.disease import Disease
 from hayari.scenario.faults import explain
+from hayari.scenario.fitted import Fitted
 from hayari.scenario.groups import Groups, groups_of
 from hayari.scenario.measures import Measure
 from hayari.scenario.population import Population
@@ -51,6 +53,8 @@ class Scenario(Section):
     more_measures: tuple[Measure, ...] = ()
     """In an alternative: measures to add to the main scenario's, where `measures` replaces them."""
     reporting: Reporting = Reporting()
+    fit: Fitted | None = None
+    """Written by a fit, so that its warning reaches whatever is run from this scenario."""
     uncertainty: dict[str, Annotated[tuple[Number, ...], Field(min_length=1)]] = Field({})
     """Joint draws of dotted keys, as a fit writes them. Run k uses draw k."""
     alternatives: dict[str, dict[str, Any]] = Field({})
@@ -62,6 +66,7 @@ class Scenario(Section):
     _alternatives: dict[str, "Scenario"] = PrivateAttr()
 
     def __init__(self, sources: Sources | None = None, /, **keys: Any) -> None:
+        _check_top_keys(keys)
         try:
             super().__init__(**keys)
         except ValidationError as error:
@@ -103,18 +108,26 @@ class Scenario(Section):
 
     def value(self, key: str) -> Any:
         """The value of a dotted key, such as `measures.0.by`."""
-        return overlay.value_at(self, overlay.split_key(key))
+        expect(key, str, "key")
+        keys = overlay.split_key(key)
+        _check_top_keys(keys[:1])
+        return overlay.value_at(self, keys)
 
     def with_values(self, values: Mapping[str, Any]) -> "Scenario":
         """A copy with new values at dotted keys. None removes a key."""
-        pairs = [(overlay.split_key(key), value) for key, value in values.items()]
-        return Scenario(self._sources, **overlay.overlaid(self, pairs))
+        expect(values, Mapping, "values")
+        pairs = [(overlay.split_key(str(key)), value) for key, value in values.items()]
+        try:
+            return Scenario(self._sources, **overlay.overlaid(self, pairs))
+        except InputError as error:
+            hints = self._new_alternatives(keys for keys, _ in pairs)
+            raise (InputError(sentences([error.message, *hints])) if hints else error) from None
 
     def drawn(self, run: int) -> "Scenario":
         """The scenario of one run: its own seed, and its own draw of the uncertain keys."""
         values = {key: draws[run % len(draws)] for key, draws in self.uncertainty.items()}
         seed = (self.seed * 1_000_000_007 + run) % 2**63
-        single = {"runs": 1, "seed": seed, "uncertainty": None, "alternatives": None}
+        single = {"runs": 1, "seed": seed, "uncertainty": None, "alternatives": None, "fit": None}
         return self.with_values(values | single)
 
     def day(self, moment: Moment) -> float:
@@ -147,6 +160,19 @@ class Scenario(Section):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.fingerprint() == other.fingerprint()
 
+    def _new_alternatives(self, changes: Iterable[overlay.Keys]) -> list[str]:
+        """A mistyped name begins a new alternative, whose own fault would only puzzle."""
+        names = [name for keys in changes if keys[:1] == ("alternatives",) for name in keys[1:2]]
+        return [
+            say(
+                'The alternative "{name}" is a new one. {hint}',
+                name=name,
+                hint=suggest(name, self.alternatives),
+            )
+            for name in dict.fromkeys(names)
+            if name not in self.alternatives and get_close_matches(name, self.alternatives)
+        ]
+
     def _check_draws(self) -> None:
         try:
             self.drawn(0)
@@ -168,6 +194,16 @@ class Scenario(Section):
             return Scenario(self._sources, **data)
         except InputError as error:
             raise fault(f"alternatives.{name}", error.message) from None
+
+
+def _check_top_keys(keys: Iterable[str]) -> None:
+    """Point a key that lacks its section, such as r0, to where it belongs."""
+    sections: dict[str, type[Section]] = {"disease": Disease, "population": Population}
+    for key in set(keys).difference(Scenario.model_fields):
+        if meant := [f"{name}.{key}" for name, own in sections.items() if key in own.model_fields]:
+            raise InputError(
+                say('Unknown key "{key}". {hint}', key=key, hint=suggest(meant[0], meant))
+            )
 
 
 def _wrapped(lines: re.Match[str]) -> str:

@@ -45,7 +45,7 @@ def describe(study: ClosureStudy) -> Document:
         title=say("Travel closure"),
         lead=[
             *study.summary(),
-            say("The table gives the days by which each closure delays the peak."),
+            say("The first table gives the days by which each closure delays the peak."),
         ],
         chart=_delays(study, delays),
         overview=_overview(study, delays),

@@ -16,6 +16,11 @@ _PAPER = {
     "2/3": {100: (0.0, 0.3), 10: (0.0, 3.4), 1: (-0.2, 1.8)},
 }
 _NAMES = {tau: say("MADE, τ = {tau}", tau=tau) for tau in TAUS} | {WHOLE: say("SEIR throughout")}
+_SYMBOLS = say(
+    "τ is how far through the epidemic MADE switches from agents to equations. r is its error in "
+    "the final size, and e∞ the largest error in the removed on any day, both as a share of the "
+    "agents' final size."
+)
 
 
 def describe(experiment: MadeExperiment) -> Document:
@@ -24,7 +29,7 @@ def describe(experiment: MadeExperiment) -> Document:
     days = np.arange(example.agents[:, R].argmax() + 1)
     return Document(
         title=say("MADE against the agents"),
-        lead=experiment.summary(),
+        lead=[*experiment.summary(), _SYMBOLS],
         chart=_removed(example, days),
         overview=_beside_the_paper(frame),
         sections=[
@@ -86,14 +91,13 @@ def _final_sizes(frame: pd.DataFrame) -> Chart:
 
 def _beside_the_paper(frame: pd.DataFrame) -> Table:
     rows: list[list[Cell]] = []
-    for tau, paper in _PAPER.items():
+    for tau in TAUS:
         name, column = ("e∞", "largest_error") if tau == WHOLE else ("r", "final_size_error")
         for cases in FIRST_CASES:
             chosen = frame[frame["first_cases"].eq(cases) & frame["tau"].eq(tau)]
             means = 100 * chosen[f"{column}_mean"]
-            spans = [(means.min(), means.max()), paper[cases]]
-            ranges = [say("{low:z.1f} to {high:z.1f}", low=low, high=high) for low, high in spans]
-            rows.append([_NAMES[tau], name, cases, *ranges])
+            paper = _span(*_PAPER[tau][cases]) if tau in _PAPER else None
+            rows.append([_NAMES[tau], name, cases, _span(means.min(), means.max()), paper])
     header = [
         say("Method"),
         say("Error"),
@@ -102,6 +106,10 @@ def _beside_the_paper(frame: pd.DataFrame) -> Table:
         say("The paper's, %"),
     ]
     return Table(header, rows)
+
+
+def _span(low: float, high: float) -> str:
+    return say("{low:z.1f} to {high:z.1f}", low=low, high=high)
 
 
 def _tables(frame: pd.DataFrame) -> list[str | Table]:

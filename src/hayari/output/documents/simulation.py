@@ -1,7 +1,7 @@
 """A simulation as curves with their bands and measures, and tables that compare alternatives."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -123,6 +123,7 @@ class _Drawing:
         for name in scenario.course.graph.dead:
             yield self.across(name, say("Deaths so far ({name})", name=name))
         if self.variants[0].trajectory.tallies:
+            yield self.across("symptomatic", say("People falling ill each day"))
             yield self._symptomatic()
         if "rt" in self.daily[0]:
             layers: list[_Layer] = [
@@ -172,12 +173,18 @@ class _Drawing:
             yield from _gains(table)
 
     def _symptomatic(self) -> Chart:
-        layers = list(self._compared("infectious"))
+        """On a linear scale, so few would lie flat on the axis."""
+        layers: list[_Layer] = []
         for colour, (variant, daily) in enumerate(zip(self.variants, self.daily, strict=True)):
             if variant.trajectory.tallies:
+                people = daily[["infectious", "symptomatic"]].where(lambda counts: counts >= 1)
                 name = say("{name}: falling ill", name=variant.name)
-                layers.append(Series(name, self.x, daily["symptomatic"], colour, "dashed"))
-        return self._chart(say("The infectious, and the few who fall ill each day"), layers)
+                layers += [
+                    Series(variant.name, self.x, people["infectious"], colour),
+                    Series(name, self.x, people["symptomatic"], colour, "dashed"),
+                ]
+        title = say("The infectious, and the few who fall ill each day")
+        return replace(self._chart(title, layers), log_y=True)
 
     def _compared(self, column: str) -> Iterator[Series | Band]:
         for colour, (variant, daily) in enumerate(zip(self.variants, self.daily, strict=True)):
@@ -197,10 +204,11 @@ class _Drawing:
             for index, measure in enumerate(variant.scenario.measures):
                 for repeat, stretch in enumerate(variant.stretches(index)):
                     begin, end = (_position(variant, day) for day in stretch)
-                    lasting = stretch[1] == variant.scenario.days  # Shading would tint all.
-                    mark = Mark(
-                        "" if repeat else label(measure), begin, None if lasting else end, colour
-                    )
+                    if stretch[1] == variant.scenario.days:  # Shading would tint all.
+                        name = say("{name}, to the end", name=label(measure))
+                        mark = Mark(name, begin, None, colour)
+                    else:
+                        mark = Mark("" if repeat else label(measure), begin, end, colour)
                     marks.setdefault((label(measure), *stretch), mark)
         return list(marks.values())[:_MOST_MARKS]
 

@@ -38,20 +38,16 @@ def describe(sweep: Sweep) -> Document:
     main, *others = map(drawing.chart, sweep.outcomes)
     listed = _rows(frame.head(_MOST_ROWS), [*sweep.design.columns, *sweep.outcomes])
     several = len(sweep.keys) > 1
+    effects = [each for each in drawing.main_effects() if each.title != main.title]
     sections = [
         Section(say("Other outcomes"), others),
-        Section(say("One key at a time"), list(drawing.main_effects()) if several else []),
+        Section(say("One key at a time"), effects),
         Section(say("Points"), [listed] if several and len(frame) <= _MOST_ROWS else []),
         Section(say("Points that failed"), list(_failures(sweep))),
     ]
-    lead = sweep.summary()
-    if several:
-        lead.append(
-            say("The table gives the percent of each outcome's variation that each key explains.")
-        )
     return Document(
         title=say("Sweep"),
-        lead=lead,
+        lead=sweep.summary(),
         chart=main,
         overview=_shares(shares) if several else listed if len(frame) <= _MOST_ROWS else None,
         sections=[section for section in sections if section.blocks],
@@ -161,7 +157,7 @@ def _rows(frame: pd.DataFrame, columns: list[str]) -> Table:
 def _shares(shares: pd.DataFrame) -> Table:
     percent = 100 * shares.set_index("key")
     percent.loc[say("Keys together")] = (100 - percent.sum(min_count=1)).clip(lower=0)
-    header = [say("Key"), *(HEADINGS[name] for name in percent.columns)]
+    header = [say("Variation explained, %"), *(HEADINGS[name] for name in percent.columns)]
     names = [*shares["key"], say("Keys together")]
     return Table(
         header, [[name, *row] for name, row in zip(names, percent.round(1).to_numpy(), strict=True)]

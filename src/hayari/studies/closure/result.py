@@ -1,7 +1,7 @@
 """What a closure study found."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -106,11 +106,12 @@ class ClosureStudy(Result):
     def summary(self) -> list[str]:
         peak = self.places.loc[self.place, "peak_day"]
         lines = [
-            say('With travel open, "{place}" peaks on day {day:.1f}.', place=self.place, day=peak)
+            *self._warnings(),
+            say('With travel open, "{place}" peaks on day {day:.1f}.', place=self.place, day=peak),
         ]
         if pd.notna((for_good := self.for_good())["delay_days"]):
             line = say(
-                "Closing for good on day {start_day:g} delays that by {delay_days:.1f} days.",
+                "Closing for good on day {start_day:g} delays that by {delay_days:z.1f} days.",
                 **for_good,
             )
             lines.append(sentences([line, *self._by_chance(for_good)]))
@@ -131,13 +132,20 @@ class ClosureStudy(Result):
             for place, opened in self.places.iterrows()
         }
         head = {"place": self.place, "wanted_delay_days": self.wanted_delay, "runs": self.runs}
-        return dict(plain(head | {"places": places, "notes": self.notes}))
+        return dict(plain(head | {"places": places, "notes": [*self._warnings(), *self.notes]}))
 
     def to_frame(self) -> pd.DataFrame:
         return self.table[self.table["length_days"] < math.inf].reset_index(drop=True)
 
+    def _warnings(self) -> Iterable[str]:
+        return self.scenario.fit.warnings() if self.scenario.fit else ()
+
     def _at_most(self) -> Iterator[str]:
-        if (longest := self.longest_delay()) is not None:
+        if (longest := self.longest_delay()) is None:
+            return
+        if longest["delay_days"] <= 0:
+            yield say("None of the lengths tried delays the peak there.")
+        else:
             line = say(
                 "Of the lengths tried, {length_days:day|days} from day {start_day:g} gains "
                 "most: {delay_days:.1f} days.",

@@ -13,8 +13,7 @@ import numpy as np
 from hayari.checkpoints import Checkpoint
 from hayari.engines import dispatch
 from hayari.engines.outcomes import outcomes
-from hayari.engines.simulation import check_scenario
-from hayari.errors import InputError
+from hayari.errors import InputError, expect
 from hayari.messages import say
 from hayari.parallel import map_parts
 from hayari.scenario.scenario import MAIN, Scenario
@@ -100,7 +99,7 @@ def _days(name: str, given: Iterable[float], least: float) -> list[float]:
 
 def _prepared(scenario: Scenario, longest: float) -> Scenario:
     """The main scenario for the ODE, with room for its peaks to come later."""
-    check_scenario(scenario)
+    expect(scenario, Scenario, "scenario")
     if not len(scenario.groups.commuting.home):
         raise InputError(say('Nobody travels in this scenario. Add "population.commuters".'))
     days = scenario.days + math.ceil(longest)
@@ -118,13 +117,22 @@ def _watched(network: Network, place: str | None, day: float) -> tuple[str, floa
         sizes = scenario.groups.people.sum(axis=1)
         place = names[np.lexsort([sizes, infected[0] == 0])[-1]]
     check_known("place", [place], names)
-    column = names.index(place)
+    column, caught = names.index(place), (infected[-1] - infected[0]).sum()
     if not 0 < outcomes(scenario, trajectory)["peak_day"][0, column] < scenario.days:
         raise InputError(
             say(
                 'Even with travel open, "{place}" has no peak to delay. Choose another place, or '
                 'raise "days" if its epidemic is slow.',
                 place=place,
+            )
+        )
+    if caught <= scenario.groups.people.sum() ** (2 / 3):
+        raise InputError(
+            say(
+                "Even with travel open there is no epidemic to delay: R0 is {r0:.2g}, and the "
+                "first cases lead to only {caught:,.0f} more. Check the disease and the measures.",
+                r0=scenario.course.r0,
+                caught=caught,
             )
         )
     return place, float(infected[min(int(day), scenario.days), column])

@@ -66,7 +66,9 @@ def fit(
         *diagnosis.rewritten(scenario, unknowns),
     )
     return Fit(
-        scenario=_fitted(scenario, posterior, summit.point, points),
+        scenario=_fitted(scenario, posterior, summit.point, points).with_values(
+            {"fit.fits_badly": bool(misfit)}
+        ),
         unknowns=unknowns,
         draws=draws,
         scatter=scatter_at(points),

@@ -5,8 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from hayari.cases.series import Cases
-from hayari.engines.simulation import check_scenario
-from hayari.errors import InputError
+from hayari.errors import InputError, expect
 from hayari.estimators.incomplete import trusted
 from hayari.messages import say
 from hayari.scenario.scenario import MAIN, Scenario
@@ -18,6 +17,8 @@ from hayari.studies.fit.unknowns import Unknown, unknowns_of
 DRIFT = "drift"
 _DAYS_AHEAD = 90
 _SPARE_COUNTS = 3  # beyond one for each free number
+_CHANCE_EXCESS = 1.25  # Scatter alone can take the counts somewhat above the people.
+_POPULATION = ("population.size", "population.places", "population.ages")
 _TRANSMISSION = ("r0", "transmission_per_day")
 
 
@@ -29,6 +30,7 @@ def set_up(
 ) -> tuple[Scenario, Posterior, list[str]]:
     """The scenario to write the estimates into, the problem to solve, and what was assumed."""
     _check_kinds(cases, scenario)
+    scenario = scenario.with_values({"fit": None})
     given = {cases.place or "": cases} if isinstance(cases, Cases) else cases
     places, notes = matched(given, scenario)
     places = {
@@ -53,6 +55,7 @@ def set_up(
         keys = [*(each for each in keys if each != DRIFT), key]
     unknowns = unknowns_of(scenario, keys)
     _check_enough(series, unknowns, scenario)
+    _check_population(series, unknowns, scenario)
     scenario = scenario.with_values({"uncertainty": None, "runs": None})
     model = scenario.variants()[MAIN].with_values({"days": last_day})
     return scenario, Posterior(model, unknowns, series), [*_reading_notes(series), *notes]
@@ -73,7 +76,7 @@ def _check_kinds(cases: object, scenario: Scenario) -> None:
     series = list(cases.values()) if isinstance(cases, Mapping) else [cases]
     if not (series and all(isinstance(each, Cases) for each in series)):
         raise InputError(say("fit takes cases from read_cases or read_places, then a Scenario."))
-    check_scenario(scenario)
+    expect(scenario, Scenario, "scenario")
     if scenario.engine != "ode":
         raise fault("engine", say("Only an ode scenario can be fitted. Add --set engine=ode."))
 
@@ -147,6 +150,25 @@ def _check_enough(
                 "reporting.share, or add --free reporting.share."
             )
         )
+
+
+def _check_population(
+    series: Sequence[Counts], unknowns: Sequence[Unknown], scenario: Scenario
+) -> None:
+    free = [each.key for each in unknowns]
+    if scenario.course.graph.reinfects or any(key.startswith(_POPULATION) for key in free):
+        return
+    share = 1 if "reporting.share" in free else scenario.reporting.share
+    for counts in series:
+        needed = counts.values.sum() * counts.unit / share
+        if needed > _CHANCE_EXCESS * (people := scenario.groups.people[counts.places].sum()):
+            problem = say(
+                "The counts need {needed:,.0f} infections, but there are only {people:,.0f} "
+                "people. Check the population and reporting.share.",
+                needed=needed,
+                people=people,
+            )
+            raise fault(counts.cases.place or "population", problem)
 
 
 def _reading_notes(series: Sequence[Counts]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from hayari.errors import InputError
 from hayari.messages import say, sentences
 from hayari.results import Result, plain
+from hayari.scenario.overlay import fit_after, split_key
 from hayari.scenario.scenario import MAIN, Scenario
 from hayari.studies.sweep.design import (
     Columns,
@@ -90,6 +91,7 @@ class Sweep(Result):
 
         (low, high), (early, late) = ends("total_infected"), ends("peak_day")
         lines: list[str] = [
+            *self._warnings(),
             say(
                 "Over {count:point|points}, infections range from {low:,.0f} to {high:,.0f}, and "
                 "the peak from day {early:.0f} to day {late:.0f}.",
@@ -98,7 +100,7 @@ class Sweep(Result):
                 high=high,
                 early=early,
                 late=late,
-            )
+            ),
         ]
         top = self.sensitivity().iloc[0]
         if len(self.keys) > 1 and top.total_infected > 0:
@@ -124,7 +126,7 @@ class Sweep(Result):
             "failed": len(self.failed),
             "sensitivity": self.sensitivity().set_index("key").to_dict("index"),
             "points": self.to_frame().to_dict("records"),
-            "notes": self.notes,
+            "notes": [*self._warnings(), *self.notes],
         }
         return dict(plain(found))
 
@@ -134,6 +136,10 @@ class Sweep(Result):
     @cached_property
     def _frame(self) -> pd.DataFrame:
         return pd.DataFrame({**self.design.columns, **self.table}, copy=False)
+
+    def _warnings(self) -> Iterator[str]:
+        if fit := fit_after(self.scenario, map(split_key, self.design.columns)):
+            yield from fit.warnings()
 
     def _of_alternatives(self) -> Iterator[str]:
         if ALTERNATIVE in self.design.columns:

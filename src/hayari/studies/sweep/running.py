@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hayari.checkpoints import Checkpoint
-from hayari.engines.simulation import check_scenario
-from hayari.errors import InputError
+from hayari.errors import InputError, expect
 from hayari.messages import say
 from hayari.parallel import map_parts
 from hayari.scenario.scenario import Scenario
@@ -46,7 +45,7 @@ def sweep(
     Points run on all local or on the Dask cluster at the address `cluster`. Finished parts
     are saved in the file `checkpoint`, from which the same call resumes.
     """
-    check_scenario(scenario)
+    expect(scenario, Scenario, "scenario")
     points, axes = Points(scenario), with_alternatives(scenario, axes_of(vary))
     if samples is None:
         design = grid(axes)
