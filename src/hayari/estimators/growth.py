@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hayari.cases.series import Cases
-from hayari.estimators.daily import daily_counts
+from hayari.estimators.daily import daily_counts, filled_counts
 from hayari.messages import say
 from hayari.results import Floats, plain
 
@@ -62,6 +62,21 @@ class Growth:
         return dict(plain({name: values[-1] for name, values in latest.items()}))
 
 
+def scatter(cases: Cases) -> float:
+    """How many times more than Poisson counts the latest ones vary; at least 1.
+
+    Square roots of Poisson counts have the variance 1/4. Differencing them twice removes the
+    trend and, with a lag of a week, the weekday pattern.
+    """
+    if np.median(cases.lengths) > 1:
+        roots = np.sqrt(filled_counts(cases))[int(cases.open_start) :]
+        surprises = np.diff(roots[-8:], 2) / math.sqrt(6 / 4)
+    else:
+        roots = np.sqrt(daily_counts(cases))[int(cases.open_start) :][-28:]
+        surprises = np.diff(roots[7:] - roots[:-7])
+    return math.sqrt(max(np.mean(surprises**2), 1)) if len(surprises) else 1.0
+
+
 def growth(cases: Cases, window_days: int = 7) -> Growth:
     """Yokota's rough reproduction number: it equals Rt only if a generation lasts one window."""
     window_days = max(window_days, int(np.median(cases.lengths)))
@@ -77,6 +92,6 @@ def growth(cases: Cases, window_days: int = 7) -> Growth:
         usable &= before >= FEWEST_CASES
     usable &= (now > 0) & (before > 0)
     now, before = np.where(usable, now, np.nan), np.where(usable, before, np.nan)
-    chance = 0 if cases.rate else 2 * np.sqrt(1 / now + 1 / before)
+    chance = 0 if cases.rate else 2 * scatter(cases) * np.sqrt(1 / now + 1 / before)
     distinct = np.abs(np.log(now / before)) > np.maximum(chance, _LEAST_CHANGE)
     return Growth(window_days, now / before, distinct)

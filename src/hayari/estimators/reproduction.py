@@ -14,7 +14,7 @@ from hayari.cases.series import Cases
 from hayari.errors import InputError, expect
 from hayari.estimators.daily import daily_counts
 from hayari.estimators.generation import GenerationTime, generation_time
-from hayari.estimators.growth import FEWEST_CASES, Growth, growth
+from hayari.estimators.growth import FEWEST_CASES, Growth, growth, scatter
 from hayari.estimators.incomplete import trusted
 from hayari.messages import say
 from hayari.results import Floats, Ints, Result, plain
@@ -22,6 +22,7 @@ from hayari.results import Floats, Ints, Result, plain
 _PRIOR_SHAPE, _PRIOR_SCALE = 1.0, 5.0  # mean 5 and sd 5, as in EpiEstim
 _QUANTILES = {"q025": 0.025, "median": 0.5, "q975": 0.975}
 _FEWEST_INFECTORS = 3.0
+_NOTABLE_SCATTER = 2.0
 _LEAST_HISTORY = 0.9  # the share of the generation time that the series must reach back over
 
 REASONS = {
@@ -72,12 +73,16 @@ class RtEstimate(Result):
             return say("Rt cannot be estimated at {end}. {why}", end=end, why=REASONS[status])
         if self.cases.rate:
             return say("Rt was about {mean:.2f} at {end}.", mean=mean, end=end)
-        if low > 1:
-            meaning = say("Each case infects more than one other, so the epidemic is growing.")
-        elif high < 1:
-            meaning = say("Each case infects fewer than one other, so the epidemic is shrinking.")
-        else:
-            meaning = say("That is too close to 1 to say whether the epidemic is growing.")
+        meaning = _meaning(low, high)
+        if (times := scatter(self.cases)) >= _NOTABLE_SCATTER:
+            wide_low, wide_high = mean * (np.array([low, high]) / mean) ** times
+            meaning = say(
+                "These counts vary more than that interval allows for, so {low:.2f} to {high:.2f} "
+                "is more realistic. {meaning}",
+                low=wide_low,
+                high=wide_high,
+                meaning=_meaning(wide_low, wide_high),
+            )
         return say(
             "Rt was {mean:.2f} at {end} (95% interval {low:.2f} to {high:.2f}). {meaning}",
             **{"mean": mean, "end": end, "low": low, "high": high, "meaning": meaning},
@@ -114,6 +119,14 @@ class RtEstimate(Result):
             "notes": self.notes,
         }
         return dict(plain(fields))
+
+
+def _meaning(low: float, high: float) -> str:
+    if low > 1:
+        return say("Each case infects more than one other, so the epidemic is growing.")
+    if high < 1:
+        return say("Each case infects fewer than one other, so the epidemic is shrinking.")
+    return say("That is too close to 1 to say whether the epidemic is growing.")
 
 
 def estimate_rt(

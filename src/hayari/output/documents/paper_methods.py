@@ -29,7 +29,9 @@ def fitted_curves(methods: PaperMethods, last_day: int, top: float) -> Chart:
     layers = [Series(say("Reported"), cases.labels(cases.ends[first:]), reported, style="dots")]
     for method, name in NAMES.items():
         if curve := methods.estimates[method].curve:
-            layers.append(Series(name, cases.labels(days), curve(days), COLOURS[method]))
+            fitted = curve(days)
+            fitted[fitted < 0] = np.nan  # A poor fit, traced backward, can pass zero.
+            layers.append(Series(name, cases.labels(days), fitted, COLOURS[method]))
     title = say("Cases so far, with the fitted curves")
     return Chart(title, time_title(cases), say("Cases so far"), layers, y_top=top)
 
