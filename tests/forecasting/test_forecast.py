@@ -1,5 +1,6 @@
 import datetime as dt
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -199,10 +200,66 @@ def test_incomplete_last_days_do_not_forecast_a_collapse():
         (series(np.rint(3 * 1.2 ** np.arange(16))), "early"),
         (series([1, 0, 0, 2, 0, 1, 1]), "few cases"),
         (series([900, 4000, 9000, 5000, 2500, 1300, 900, 900, 1150, 1400], 7), "rising again"),
+        (series([*np.rint(5 * 1.1 ** np.arange(30)), *[np.nan] * 25, 3]), "missing"),
+        (series([0, 0, 1, 45, 120, 30, 4, 1]), "under two weeks"),
+        (series([20, 60, 200, 150], 7), "tenfold"),
     ],
 )
 def test_where_a_final_size_means_little_that_is_said_first(cases, words):
     assert words in forecast(cases).summary()[0]
+
+
+def test_a_population_that_limits_the_forecast_is_said_first():
+    cases = series(wave(days=42))
+    assert "is what limits" in forecast(cases, population=cases.total + 30).summary()[0]
+    assert forecast(cases, population=50_000).cautions == ()
+
+
+def test_a_population_given_with_rates_is_noted():
+    result = forecast(series(wave() / 10, rate=True), population=50_000)
+    assert any("population was not used" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("after", "options", "over"),
+    [
+        ([0] * 35, {}, True),
+        ([0] * 15, {}, False),
+        ([*[np.nan] * 34, 0], {}, False),
+        ([0] * 35, {"generation_mean_days": 15, "generation_sd_days": 9}, False),
+    ],
+)
+def test_an_outbreak_looks_over_after_long_enough_at_zero(after, options, over):
+    result = forecast(series([1, 3, 8, 20, 40, 30, 12, 5, 2, 1, *after]), **options)
+    assert ("looks over" in str(result)) == over
+
+
+def test_after_earlier_waves_the_sentence_counts_the_current_one():
+    cases = series([*wave(140, 50_000), *wave(60)])
+    result = forecast(cases)
+    so_far = cases.counts[cases.ends >= result.wave_start].sum()
+    assert so_far < 6000 < cases.total <= result.final_size[0]
+    assert f"totals {so_far:,.0f} so far" in result.summary()[0]
+    assert f"--since {cases.label(result.wave_start)}" in result.notes[0]
+
+
+def test_a_peak_is_only_called_still_to_come_where_the_weeks_ahead_rise():
+    counts = wave(30)
+    rising = replace(forecast(series(counts)), cautions=())
+    level = replace(rising, weeks_ahead=rising.weeks_ahead.clip(max=counts[-7:].sum()))
+    first, last = (rising.cases.label(day) for day in rising.peak_day[[2, -3]])
+    for result, words in (rising, "still to come"), (level, "near their peak"):
+        assert words in result.summary()[1] and f"{first} to {last}" in result.summary()[1]
+
+
+def test_day_numbers_are_called_days():
+    result = forecast(series(wave(), dated=False))
+    assert "around day 197" in str(result) and "week to day 19789" in str(result)
+
+
+def test_a_path_in_place_of_cases_is_refused():
+    with pytest.raises(InputError, match="Cases"):
+        forecast("cases.csv")
 
 
 def test_a_wave_past_its_peak_needs_no_caution():

@@ -3,6 +3,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from series import series, wave
 
@@ -77,9 +78,26 @@ def test_an_unclear_population_table_is_refused(table, words):
         forecast_places(PLACES, population="people.csv")
 
 
-def test_one_population_for_many_places_is_refused():
-    with pytest.raises(InputError, match="table"):
-        forecast_places(PLACES, population=5000)
+@pytest.mark.parametrize("index", [None, "name"])
+def test_a_population_table_may_be_a_frame(index):
+    table = pd.DataFrame({"name": list(PLACES), "population": [1500, 1600, 1700]})
+    result = forecast_places(PLACES, population=table.set_index(index) if index else table)
+    assert [result[place].final_size[-1] for place in PLACES] == [1500, 1600, 1700]
+
+
+@pytest.mark.parametrize("population", [5000, "5000000", "5,000,000"])
+def test_one_population_for_many_places_is_refused(population):
+    with pytest.raises(InputError, match="takes a table"):
+        forecast_places(PLACES, population=population)
+
+
+@pytest.mark.parametrize(
+    ("places", "population"),
+    [("cases.csv", None), (PLACES["01"], None), ({"a": [1, 2]}, None), (PLACES, {"01": "50000"})],
+)
+def test_an_argument_of_the_wrong_type_is_refused(places, population):
+    with pytest.raises(InputError, match="must be of type"):
+        forecast_places(places, population=population)
 
 
 def test_progress_counts_the_places():

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hayari.cases.series import Cases
-from hayari.errors import InputError
+from hayari.errors import InputError, expect
 from hayari.estimators.incomplete import trusted
 from hayari.forecasting.cautions import cautions_about, notes_about
 from hayari.forecasting.features import Pool, features_of
@@ -137,6 +137,7 @@ def forecast(
     to `estimate` are for the papers' methods beside it. The last `distrust_days` are set aside as
     incomplete: by default, those that look so. Nothing is random, so every `seed` agrees.
     """
+    expect(cases, Cases, "cases")
     assumptions = Assumptions(
         population,
         generation_mean_days,
@@ -217,7 +218,7 @@ class Evidence:
             wave_start=history.wave_start,
             distrusted_days=int(self.cases.ends[-1]) - history.end,
             cautions=tuple(cautions_about(outlook, population)),
-            notes=(*set_aside, *notes_about(outlook), *methods.notes),
+            notes=(*set_aside, *notes_about(outlook, self.assumptions.population), *methods.notes),
         )
 
     def _papers_start(self) -> int:
@@ -233,6 +234,6 @@ def _check_length(cases: Cases) -> None:
                 "The series is too short to forecast: it needs at least {needed:more report|more "
                 "reports} after {last}. Six days or four weeks are enough.",
                 needed=needed,
-                last=cases.label(cases.ends[-1]),
+                last=cases.spoken(cases.ends[-1]),
             )
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from hayari.cases.series import Cases
 from hayari.forecasting.history import History
 from hayari.forecasting.network import HORIZON_WEEKS, quantiles
+from hayari.forecasting.scoring import MEDIAN
 from hayari.forecasting.weekdays import Weekdays
 from hayari.results import LEVELS, Floats
 
@@ -47,6 +48,13 @@ class Outlook:
         late = (self._reported(self._path[: self._lag].sum(axis=0)) - set_aside).clip(0)
         soon = late + self.weeks_ahead.sum(axis=0)
         return np.asarray(np.maximum(wave - set_aside, soon).clip(max=self.room))
+
+    @property
+    def limited_by_population(self) -> bool:
+        """Whether the median would otherwise pass it."""
+        if math.isinf(self.room):
+            return False
+        return bool(replace(self, room=math.inf).still_to_come[MEDIAN] > self.room)
 
     @cached_property
     def peak_passed(self) -> float:

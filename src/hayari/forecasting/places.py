@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from hayari.cases.series import Cases
-from hayari.errors import InputError
+from hayari.errors import InputError, expect
 from hayari.forecasting.features import pool_of
 from hayari.forecasting.forecast import Evidence, Forecast, check_weeks
 from hayari.forecasting.methods import Assumptions
@@ -57,8 +57,7 @@ class Forecasts(Result, Mapping[str, Forecast]):
         if cautioned := sum(bool(forecast.cautions) for forecast in self.values()):
             lines.append(
                 say(
-                    "In {places:place|places} the final size means little: "
-                    "rely on the weeks ahead.",
+                    "In {places:place|places} the forecast comes with a caution: read it first.",
                     places=cautioned,
                 )
             )
@@ -105,8 +104,11 @@ def forecast_places(
 ) -> Forecasts:
     """Forecast every place, with the keywords of `forecast`.
 
-    `population` maps places to their populations, or is the path of such a table.
+    `population` maps places to their populations, or is such a table: a frame or a path.
     """
+    expect(places, Mapping, "places")
+    for place, cases in places.items():
+        expect(cases, Cases, f"places[{place!r}]")
     check_weeks(weeks)
     assumptions = Assumptions(**assumed)
     people = {} if population is None else populations_of(places, population)
