@@ -37,4 +37,4 @@ def test_without_an_epidemic_there_is_nothing_to_delay(hayari_command):
 
 def test_no_closure_helps_the_place_where_it_began(hayari_command):
     out = hayari_command("closure", "s.toml", *GRID, "--place", "one", "--runs", 0)[1]
-    assert "None of the lengths tried delays" in out and "-0.0" not in out
+    assert "None of the lengths tried delays" in out and "0.4 days earlier" in out

@@ -125,3 +125,10 @@ def test_a_small_sample_draws_no_chart_twice():
     titles = [each.title for each in blocks if isinstance(each, Chart)]
     assert len(titles) == len(set(titles))
     assert {f"Infections by {key}" for key in ranges} <= set(titles)
+
+
+@pytest.mark.parametrize(("engine", "runs"), [("stochastic", 1), ("stochastic", 2), ("ode", 1)])
+def test_single_random_runs_are_called_so(engine, runs):
+    scenario = read_scenario("s.toml").with_values({"engine": engine, "runs": runs, "days": 20})
+    notes = " ".join(sweep(scenario, {"disease.r0": [1.5, 2]}).notes)
+    assert ("one random run" in notes) == ((engine, runs) == ("stochastic", 1))

@@ -114,6 +114,8 @@ class ClosureStudy(Result):
                 "Closing for good on day {start_day:g} delays that by {delay_days:z.1f} days.",
                 **for_good,
             )
+            if (earlier := -for_good["delay_days"]) >= 0.05:
+                line = say("Closing for good brings that {days:.1f} days earlier.", days=earlier)
             lines.append(sentences([line, *self._by_chance(for_good)]))
         return [*lines, *(self._to_gain() if self.wanted_delay else self._at_most())]
 

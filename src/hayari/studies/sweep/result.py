@@ -74,6 +74,8 @@ class Sweep(Result):
             )
         if "total_infected_q05" in self.table:
             notes.append(say("Each point gives the medians of its runs, with 90% intervals."))
+        elif self.scenario.engine != "ode":
+            notes.append(say("Each point is one random run. For medians, add --runs 20 or more."))
         days = pd.to_numeric(self.design.columns.get("days", self.scenario.days), errors="coerce")
         if late := np.count_nonzero(self.table["peak_day"] >= days):
             notes.append(
