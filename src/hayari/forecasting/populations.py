@@ -37,7 +37,7 @@ def populations_of(places: Collection[str], given: Populations) -> dict[str, flo
 
 
 def _read(source: pd.DataFrame | str | PathLike[str], keys: set[str]) -> dict[str, float]:
-    table = read_table(source)  # type: ignore[arg-type]  # it reads frames too
+    table = read_table(source)
     path = say("the population table") if isinstance(source, pd.DataFrame) else str(source)
     names = max(table, key=lambda column: len(keys.intersection(map(_key, table[column]))))
     if keys.isdisjoint(map(_key, table[names])):

@@ -20,7 +20,7 @@ from hayari.tables.workbooks import frame_grid, is_workbook, read_workbook
 Source: TypeAlias = str | Path | pd.DataFrame
 
 
-def read_table(path: str | Path, *, sheet: str | None = None) -> pd.DataFrame:
+def read_table(path: Source, *, sheet: str | None = None) -> pd.DataFrame:
     """The first table of a file or of one sheet, as trimmed text, indexed by the file's rows."""
     with blamed_on(path):
         blocks = next(iter(read_sheets(path, sheet).values()))

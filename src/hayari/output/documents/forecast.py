@@ -109,7 +109,7 @@ def _overview(forecast: Forecast) -> Table:
     ]
     rows.append(row(say("Still to come in this wave"), forecast.still_to_come))
     rows.append(row(say("Final size"), forecast.final_size))
-    height = say("Peak, cases a day (7-day mean)") if forecast.daily else say("Peak, cases a week")
+    height = say("Peak, a day (7-day mean)") if forecast.daily else say("Peak, a week")
     rows.append(row(height, forecast.peak_height))
     peak_days = [forecast.peak_day[MEDIAN], *interval(forecast.peak_day, 90)]
     rows.append([say("Peak day"), *(cases.label(float(day)) for day in peak_days)])
