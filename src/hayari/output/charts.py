@@ -10,13 +10,14 @@ from hayari.errors import InputError
 from hayari.messages import Language, say
 from hayari.output.document import Band, Cell, Chart, Heatmap, Level, Mark, Series, describe
 from hayari.output.wording import choose_language, worded
-from hayari.results import Result, plain
+from hayari.results import Floats, Result, plain
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; lines differ in dash too.
 _COLOURS = ("0,114,178", "213,94,0", "0,158,115", "204,121,167", "230,159,0", "86,180,233", "0,0,0")
 _DASHES = ("solid", "8px,3px", "8px,3px,2px,3px", "4px,3px", "13px,3px")
 _GREY = "110,118,126"
 _FONT = 'system-ui, "Yu Gothic UI", Meiryo, "Hiragino Sans", "Noto Sans CJK JP", sans-serif'
+_LABEL_ROWS = 4
 _DATE_TICKS = {"en": "%-d %b\n%Y", "ja": "%-m月%-d日\n%Y年"}
 
 Json = dict[str, Any]
@@ -86,12 +87,21 @@ def _lay_out(layout: Json, chart: Chart, language: Language) -> None:
         layout["yaxis"]["rangemode"] = "tozero"
     if chart.y_top is not None:
         layout["yaxis"]["autorangeoptions"] = {"clipmax": chart.y_top}
+    elif marks and not chart.log_y:  # Leave room above the curves for the marks' labels.
+        rows = min(len(marks), _LABEL_ROWS)
+        top = _positive_values(drawn).max(initial=0) * (1.03 + 0.075 * rows)
+        layout["yaxis"]["autorangeoptions"] = {"include": top}
+
+
+def _positive_values(drawn: list[Series | Band]) -> Floats:
+    heights = [each.y if isinstance(each, Series) else each.high for each in drawn]
+    values = np.concatenate([[], *(np.asarray(each, dtype=float) for each in heights)])
+    return values[values > 0]
 
 
 def _log_tick(drawn: list[Series | Band]) -> str | int:
     """Ticks at 1, 2 and 5 or, where those would crowd, at each power of ten."""
-    values = np.concatenate([_rounded(e.y if isinstance(e, Series) else e.high) for e in drawn])
-    values = values[values > 0]
+    values = _positive_values(drawn)
     return 1 if values.size and values.max() > 1000 * values.min() else "D2"
 
 
@@ -153,7 +163,7 @@ def _heatmap(chart: Heatmap, language: Language) -> Json:
 def _mark(mark: Mark, row: int, language: Language) -> Json:
     # Each label takes its own row, so that marks close together stay readable.
     label = {
-        "text": "<br>" * (row % 4) + _label(mark.name, language),
+        "text": "<br>" * (row % _LABEL_ROWS) + _label(mark.name, language),
         "font": {"size": 11, "color": _colour(mark.colour)},
         "textangle": 0,
         "xanchor": "left",
