@@ -21,11 +21,12 @@ class InputError(ValueError):
 def expect(value: object, kind: type | UnionType, name: str) -> None:
     """Refuse a Python argument of the wrong type, such as a path in place of what was read."""
     if not isinstance(value, kind):
+        kinds = get_args(kind) if isinstance(kind, UnionType) else [kind]
         raise InputError(
             say(
                 "{name} must be of type {wanted}, not {given}. See the manual's page on Python.",
                 name=name,
-                wanted=" | ".join(each.__name__ for each in get_args(kind) or [kind]),
+                wanted=" | ".join(each.__name__ for each in kinds),
                 given=type(value).__name__,
             )
         )

@@ -74,7 +74,7 @@ def scatter(cases: Cases) -> float:
     else:
         roots = np.sqrt(daily_counts(cases))[int(cases.open_start) :][-28:]
         surprises = np.diff(roots[7:] - roots[:-7])
-    return math.sqrt(max(np.mean(surprises**2), 1)) if len(surprises) else 1.0
+    return math.sqrt(max(float(np.mean(surprises**2)), 1)) if len(surprises) else 1.0
 
 
 def growth(cases: Cases, window_days: int = 7) -> Growth:

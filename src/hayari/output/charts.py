@@ -169,7 +169,7 @@ def _mark(mark: Mark, row: int, language: Language) -> Json:
         "xanchor": "left",
         "yanchor": "top",
     }
-    shape = {"x0": mark.start, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    shape = {"x0": mark.start, "yref": "paper", "y0": 0, "y1": 1, "layer": "between"}
     if mark.end is None:
         line = {"color": _colour(mark.colour), "width": 1, "dash": "dot"}
         label["textposition"] = "end"
