@@ -46,6 +46,12 @@ def command_lines():
         yield from (f"command {name} {flag}".strip() for flag in ["", *flags])
 
 
+def scenario_lines():
+    schema = hayari.Scenario.model_json_schema()
+    for name, section in {"Scenario": schema, **schema["$defs"]}.items():
+        yield from (f"scenario {name}.{key}" for key in section.get("properties", ()))
+
+
 def keys(value, path):
     if isinstance(value, dict):
         for key, item in value.items():
@@ -86,7 +92,7 @@ def result_lines():
 
 
 def interface():
-    return {*python_lines(), *command_lines(), *result_lines()}
+    return {*python_lines(), *command_lines(), *scenario_lines(), *result_lines()}
 
 
 def test_nothing_public_is_lost_and_nothing_becomes_public_unnoticed():
