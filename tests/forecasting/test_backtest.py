@@ -44,3 +44,11 @@ def test_a_week_with_a_missing_day_or_beyond_the_data_has_no_count():
 def test_a_series_with_nothing_to_score_is_refused():
     with pytest.raises(InputError, match=r"too short|more"):
         backtest(series([5, 6, 7, 8, 9, 10, 11]))
+
+
+@pytest.mark.parametrize("other", [{"active": np.ones(25)}, {"open_start": True}, {"rate": True}])
+def test_a_checkpoint_resumes_only_the_same_reading_of_the_counts(other):
+    first = backtest(series(wave(25)), checkpoint="rounds").to_dict()
+    assert backtest(series(wave(25)), checkpoint="rounds").to_dict() == first
+    with pytest.raises(InputError, match="other work"):
+        backtest(series(wave(25), **other), checkpoint="rounds")

@@ -209,7 +209,9 @@ def _can_be_scored(past: Cases, truth: Cases, distrust_days: int | None) -> bool
 def _fingerprint(pasts: list[Cases], options: Mapping[str, Any]) -> str:
     digest = hashlib.sha256(repr(sorted(options.items())).encode())
     for past in pasts:
-        digest.update(past.edges.tobytes() + past.counts.tobytes())
+        digest.update(bytes([past.open_start, past.rate, past.by_onset]))
+        for array in (past.edges, past.counts, past.active):
+            digest.update(b"" if array is None else array.tobytes())
     return f"backtest {digest.hexdigest()}"
 
 
