@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hayari.cases.choices import Ambiguous
+from hayari.cases.series import EPOCH
 from hayari.cases.vocabulary import words
 from hayari.errors import InputError
 from hayari.messages import say
@@ -17,7 +18,7 @@ from hayari.tables.cells import DATE, Column
 from hayari.tables.stamps import Stamp, full_year, read_stamps
 from hayari.tables.text import fold
 
-_EPOCH = dt.date(1970, 1, 1).toordinal()
+_EPOCH = EPOCH.toordinal()
 _EXCEL_EPOCH = 25_569  # Excel's number for 1970-01-01
 _EXCEL_DAYS = (10_000, 80_000)  # 1927 to 2119
 _COUNTED = re.compile(r"(?:day|第)?(-?\d{1,7})(?:\.0*)?(?:日目?)?")

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from hayari.messages import say
 from hayari.results import Floats, Ints, Result, plain
 
-_EPOCH = dt.date(1970, 1, 1)
+EPOCH = dt.date(1970, 1, 1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +69,7 @@ class Cases(Result):
 
     def label(self, day: float) -> dt.date | int:
         """A day as the file would name it: a date or a day number."""
-        return _EPOCH + dt.timedelta(days=round(day)) if self.dated else round(day)
+        return EPOCH + dt.timedelta(days=round(day)) if self.dated else round(day)
 
     def spoken(self, day: float) -> str:
         """`label` for use in a sentence."""

@@ -6,7 +6,7 @@ import typer
 
 from hayari.cli.options import Cluster, Delivery, ScenarioFile
 from hayari.cli.resuming import CheckpointFile, resumable
-from hayari.cli.simulate import Settings, read_with_settings
+from hayari.cli.settings import Seed, Settings, read_with_settings
 from hayari.cli.values import values_of
 
 
@@ -35,7 +35,7 @@ def closure(
         int | None, _option("Stochastic runs for each closure; 0 for none.", "N", "as needed")
     ] = None,
     settings: Settings = None,
-    seed: Annotated[int | None, typer.Option(help="The same as --set seed=N.")] = None,
+    seed: Seed = None,
     cluster: Cluster = None,
     checkpoint: CheckpointFile = None,
 ) -> None:

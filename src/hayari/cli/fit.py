@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from hayari.cli.options import CaseFile, Delivery, DistrustDays, Reading, ScenarioFile
-from hayari.cli.simulate import Settings, read_with_settings
+from hayari.cli.settings import Settings, read_with_settings
 
 
 def fit(

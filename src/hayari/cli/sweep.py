@@ -6,7 +6,7 @@ import typer
 
 from hayari.cli.options import Cluster, Delivery, ScenarioFile, pairs
 from hayari.cli.resuming import CheckpointFile, resumable
-from hayari.cli.simulate import Settings, read_with_settings
+from hayari.cli.settings import Runs, Seed, Settings, read_with_settings
 from hayari.cli.values import values_of
 from hayari.errors import InputError
 from hayari.messages import say
@@ -29,8 +29,8 @@ def sweep(
         ),
     ] = None,
     settings: Settings = None,
-    runs: Annotated[int | None, typer.Option(help="The same as --set runs=N.")] = None,
-    seed: Annotated[int | None, typer.Option(help="The same as --set seed=N.")] = None,
+    runs: Runs = None,
+    seed: Seed = None,
     cluster: Cluster = None,
     checkpoint: CheckpointFile = None,
 ) -> None:

@@ -22,13 +22,14 @@ _ENGINES = {
     "hybrid": "hybrid.engine",
 }
 _DRAWS_A_PART = 20
+_CELL_DAYS_A_PART = 100_000
 _HERE = Runner(label=say("Simulating"))
 
 
 def run(scenario: Scenario, runner: Runner = _HERE) -> Trajectory:
     """All runs of the scenario itself, leaving its alternatives aside."""
     if scenario.uncertainty:
-        return in_parts(_run_draws, scenario, _DRAWS_A_PART, runner)
+        return in_parts(_run_draws, scenario, runner, _DRAWS_A_PART)
     daily = scenario.disease.model == "infection-age"
     name = "infection_age" if daily else _ENGINES[scenario.engine]
     trajectory: Trajectory = import_module(f"hayari.engines.{name}").run(scenario, runner)
@@ -59,10 +60,11 @@ def check_memory(scenarios: Iterable[Scenario]) -> None:
 def in_parts(
     function: Callable[[Scenario, range], Trajectory],
     scenario: Scenario,
-    size: int,
     runner: Runner,
+    size: int | None = None,
 ) -> Trajectory:
-    """Share a scenario's runs out, `size` at a time."""
+    """Share a scenario's runs out, `size` at a time or else fewer the larger each run is."""
+    size = size or max(_CELL_DAYS_A_PART // (scenario.days * scenario.groups.people.size), 1)
     runs = scenario.run_count
     return joined(runner.share_out(partial(function, scenario), runs, size, [Trajectory]))
 

@@ -28,15 +28,13 @@ from hayari.kernels import kernel
 from hayari.results import Floats
 from hayari.scenario.scenario import Scenario
 
-_CELL_DAYS_A_PART = 100_000
 _EXPECTED = -1  # in place of a seed: follow the expected values
 
 
 def run(scenario: Scenario, runner: Runner) -> Trajectory:
     if scenario.engine == "ode":
         return _run_some(scenario, range(1))
-    size = _CELL_DAYS_A_PART // (scenario.days * scenario.groups.people.size)
-    return in_parts(_run_some, scenario, max(size, 1), runner)
+    return in_parts(_run_some, scenario, runner)
 
 
 def _run_some(scenario: Scenario, runs: range) -> Trajectory:

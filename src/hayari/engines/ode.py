@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hayari.engines.control import close_day, lean, new_run, next_change, settle
-from hayari.engines.rates import copy, inner
+from hayari.engines.rates import copy, fast, inner
 from hayari.engines.runge_kutta import (
     ORDER,
     STAGES,
@@ -18,7 +18,6 @@ from hayari.engines.runge_kutta import (
     combine,
     dense_weights,
     derivative,
-    fast,
     step_error,
     summit,
 )

@@ -10,6 +10,7 @@ from hayari.results import Floats
 
 # For inner loops that allocate nothing. Counting references would cost more than their arithmetic.
 inner = kernel(_nrt=False, forceinline=True, fastmath={"reassoc", "contract"})
+fast = kernel(_nrt=False, fastmath={"reassoc", "contract", "nsz"})  # the same, not inlined
 
 _SPREAD, FORCE, _MET, _RISK = range(4)  # rows of the scratch array
 _1, _2, _3, _4 = np.arange(1, 5, dtype=np.uint64)  # An unsigned plus a signed number is a float.

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from hayari.engines.rates import add_flows, flow_rates
+from hayari.engines.rates import add_flows, fast, flow_rates
 from hayari.engines.system import Now
-from hayari.kernels import kernel
 from hayari.results import Floats
 
 STAGES = 7
@@ -36,8 +35,6 @@ DENSE = np.array([
     [0, 1.5, -4, 2.5],
 ])
 # fmt: on
-
-fast = kernel(_nrt=False, fastmath={"reassoc", "contract", "nsz"})
 
 
 @fast

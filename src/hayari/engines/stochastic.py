@@ -35,7 +35,6 @@ _LONG_LEAP = 0.5
 _SHORT_LEAP = 0.1  # while some place has few infected, whose luck matters
 _FEW_INFECTED = 50
 _FASTEST_RATE = 10_000  # a day
-_CELL_DAYS_A_PART = 100_000
 
 
 class _Work(NamedTuple):
@@ -45,8 +44,7 @@ class _Work(NamedTuple):
 
 
 def run(scenario: Scenario, runner: Runner) -> Trajectory:
-    size = _CELL_DAYS_A_PART // (scenario.days * scenario.groups.people.size)
-    return in_parts(_run_some, scenario, max(size, 1), runner)
+    return in_parts(_run_some, scenario, runner)
 
 
 def _run_some(scenario: Scenario, runs: range) -> Trajectory:

@@ -107,7 +107,10 @@ class PaperMethods:
     @cached_property
     def alternatives(self) -> dict[str, Estimate]:
         """The truncated model with each distribution."""
-        return {name: self._truncated(name, interval=True) for name in DISTRIBUTIONS}
+        known = {self.assumptions.distribution: self.estimates["truncated"]}
+        return {
+            name: known.get(name) or self._truncated(name, interval=True) for name in DISTRIBUTIONS
+        }
 
     def estimate(self, method: str, *, interval: bool = True) -> Estimate:
         """One of `METHODS`, or "backward" for the difference method's backward form."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hayari.engines.control import close_day, new_run, next_change, settle
-from hayari.engines.rates import FORCE, add_flows, copy, flow_rates, inner
+from hayari.engines.rates import FORCE, add_flows, copy, fast, flow_rates, inner
 from hayari.engines.system import Flags, Now, System
 from hayari.kernels import kernel
 from hayari.results import Floats
@@ -20,8 +20,6 @@ _TOLERANCE = 1e-6  # for the last terms kept; the error is that of the smaller o
 _ORDER, _DAILY_ORDER = 16, 8  # Long series are wasted where something changes every day.
 _STEPS_A_DAY = 50  # Beyond this, one copy is holding up the rest.
 _LOOKS = 4  # for a peak, in each step
-
-fast = kernel(_nrt=False, fastmath={"reassoc", "contract", "nsz"})
 
 
 class Work(NamedTuple):

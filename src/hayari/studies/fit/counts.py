@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import fdtrc
 
-from hayari.cases.series import Cases
+from hayari.cases.series import EPOCH, Cases
 from hayari.errors import InputError, suggest
 from hayari.estimators.incomplete import cases_unit
 from hayari.messages import say
@@ -17,7 +17,6 @@ from hayari.scenario.scenario import Scenario
 from hayari.tables.text import fold
 
 EVERYWHERE = slice(None)
-_EPOCH = dt.date(1970, 1, 1)
 _WEEKDAY_CHANCE = 0.002  # A weekday pattern that chance gives more often than this is ignored.
 
 
@@ -65,11 +64,11 @@ def matched(places: Mapping[str, Cases], scenario: Scenario) -> tuple[dict[str, 
 
 
 def date_of(day: int) -> dt.date:
-    return _EPOCH + dt.timedelta(days=int(day))
+    return EPOCH + dt.timedelta(days=int(day))
 
 
 def counts_of(cases: Cases, place: str, scenario: Scenario) -> Counts:
-    day_zero = (scenario.start - _EPOCH).days if cases.dated and scenario.start else 0
+    day_zero = (scenario.start - EPOCH).days if cases.dated and scenario.start else 0
     begins, ends = cases.edges[:-1] - day_zero, cases.ends - day_zero
     unit = cases_unit(cases)
     local = cases.counts - (0 if cases.imported is None else np.nan_to_num(cases.imported))
